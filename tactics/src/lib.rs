@@ -1,1 +1,3 @@
 //! Untrusted proof search.
+
+pub mod algebra;

@@ -1,0 +1,6 @@
+//! Exact algebra that knows nothing of proofs.
+
+mod feasible;
+pub mod simplex;
+
+pub use feasible::{Constraint, feasible};
