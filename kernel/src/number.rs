@@ -50,7 +50,7 @@ impl Rational {
                 let divisor = numerator.gcd(&denominator);
                 Self(Repr::Small(numerator / divisor, denominator / divisor))
             }
-            (_, Ok(..0)) => Self::from_wide(-numerator, -denominator),
+            (_, Ok(..=-1)) => Self::from_wide(-numerator, -denominator),
             _ => Self::new(numerator, denominator),
         }
     }
