@@ -1,0 +1,251 @@
+//! A command as its author wrote it: with names, loop hints, outline steps and places.
+
+use std::sync::Arc;
+
+use dolp_kernel::build::Operand;
+use dolp_kernel::{Assertion, Command, Form, Result, Syntax, Term, Var};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Hint, Origin};
+
+/// Cloning shares it.
+#[derive(Clone, Debug)]
+pub struct Program(Arc<Annotated>);
+
+#[derive(Debug)]
+struct Annotated {
+    form: ProgramForm,
+    command: Command,
+    origin: Option<Origin>,
+    /// The steps that this is made of, once names and sequences are opened; 0 if they are all `assert`.
+    commands: usize,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum ProgramForm {
+    /// `skip`, an assignment, a choice from a range or a uniform draw: see [`Program::command`].
+    Atomic,
+    Seq(Vec<Program>),
+    Prob(Term, Program, Program),
+    Nondet(Vec<Program>),
+    If(Term, Program, Program),
+    While {
+        guard: Term,
+        hints: Vec<(Hint, Option<Origin>)>,
+        body: Program,
+    },
+    /// A step of a proof outline. The kernel sees nothing in its place, or `skip` if it stands alone.
+    Assert(Assertion),
+    /// A use of a named program, with the arguments already put into the body.
+    Named {
+        name: Arc<str>,
+        arguments: Vec<Term>,
+        body: Program,
+    },
+}
+
+impl Program {
+    fn new(form: ProgramForm, command: Command) -> Self {
+        let commands = match &form {
+            ProgramForm::Assert(_) => 0,
+            ProgramForm::Named { body, .. } => body.0.commands,
+            ProgramForm::Seq(steps) => steps.iter().map(|step| step.0.commands).sum(),
+            _ => 1,
+        };
+        Self(Arc::new(Annotated { form, command, origin: None, commands }))
+    }
+
+    pub fn skip() -> Self {
+        Command::skip().into()
+    }
+
+    pub fn assign(var: Var, value: impl Operand) -> Result<Self> {
+        Command::assign(var, value).map(Self::from)
+    }
+
+    /// `var := flip(bias)`.
+    pub fn flip(var: Var, bias: impl Operand) -> Result<Self> {
+        Self::prob(bias, Self::assign(var, true)?, Self::assign(var, false)?)
+    }
+
+    /// `var <- { a, b, ... }`.
+    pub fn choose(var: Var, values: impl IntoIterator<Item = impl Operand>) -> Result<Self> {
+        Self::nondet(values.into_iter().map(|value| Self::assign(var, value)).collect::<Result<Vec<_>>>()?)
+    }
+
+    pub fn seq(steps: impl IntoIterator<Item = Self>) -> Result<Self> {
+        let mut steps: Vec<_> = steps.into_iter().collect();
+        if steps.len() <= 1 {
+            return Ok(steps.pop().unwrap_or_else(Self::skip));
+        }
+        let command = Command::seq(steps.iter().filter(|step| step.0.commands > 0).map(Self::command))?;
+        Ok(Self::new(ProgramForm::Seq(steps), command))
+    }
+
+    pub fn prob(bias: impl Operand, left: Self, right: Self) -> Result<Self> {
+        let bias = bias.term()?;
+        let command = Command::prob(bias, left.command(), right.command())?;
+        Ok(Self::new(ProgramForm::Prob(bias, left, right), command))
+    }
+
+    pub fn nondet(choices: impl IntoIterator<Item = Self>) -> Result<Self> {
+        let choices: Vec<_> = choices.into_iter().collect();
+        let command = Command::nondet(choices.iter().map(Self::command))?;
+        Ok(Self::new(ProgramForm::Nondet(choices), command))
+    }
+
+    pub fn branch(test: impl Operand, yes: Self, no: Self) -> Result<Self> {
+        let test = test.term()?;
+        let command = Command::branch(test, yes.command(), no.command())?;
+        Ok(Self::new(ProgramForm::If(test, yes, no), command))
+    }
+
+    pub fn repeat(guard: impl Operand, hints: Vec<(Hint, Option<Origin>)>, body: Self) -> Result<Self> {
+        let guard = guard.term()?;
+        let command = Command::repeat(guard, body.command())?;
+        Ok(Self::new(ProgramForm::While { guard, hints, body }, command))
+    }
+
+    pub fn assert(assertion: Assertion) -> Self {
+        Self::new(ProgramForm::Assert(assertion), Command::skip())
+    }
+
+    pub fn named(name: &str, arguments: Vec<Term>, body: Self) -> Self {
+        let command = body.command();
+        Self::new(ProgramForm::Named { name: name.into(), arguments, body }, command)
+    }
+
+    /// The same program, known to stand at this place.
+    pub fn at(self, origin: Origin) -> Self {
+        let Annotated { command, commands, .. } = *self.0;
+        let form = Arc::try_unwrap(self.0).map_or_else(|shared| shared.form.clone(), |own| own.form);
+        Self(Arc::new(Annotated { form, command, origin: Some(origin), commands }))
+    }
+
+    pub fn form(&self) -> &ProgramForm {
+        &self.0.form
+    }
+
+    /// What the kernel sees.
+    pub fn command(&self) -> Command {
+        self.0.command
+    }
+
+    pub fn origin(&self) -> Option<Origin> {
+        self.0.origin
+    }
+
+    /// Tells this program from all others that are alive. Equal commands may differ in their hints.
+    pub(crate) fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
+    /// The programs directly inside this one.
+    pub(crate) fn children(&self) -> Vec<&Self> {
+        match self.form() {
+            ProgramForm::Atomic | ProgramForm::Assert(_) => Vec::new(),
+            ProgramForm::Seq(parts) | ProgramForm::Nondet(parts) => parts.iter().collect(),
+            ProgramForm::Prob(_, left, right) | ProgramForm::If(_, left, right) => vec![left, right],
+            ProgramForm::While { body, .. } | ProgramForm::Named { body, .. } => vec![body],
+        }
+    }
+
+    /// This program and all that are inside it, each once, from left to right.
+    pub(crate) fn descendants(&self) -> Vec<&Self> {
+        let (mut found, mut seen, mut waiting) = (Vec::new(), FxHashSet::default(), vec![self]);
+        while let Some(program) = waiting.pop() {
+            if seen.insert(program.identity()) {
+                found.push(program);
+                waiting.extend(program.children().into_iter().rev());
+            }
+        }
+        found
+    }
+
+    /// The steps in a row that this is made of, with names and sequences opened.
+    pub(crate) fn steps(&self) -> Vec<Self> {
+        let (mut steps, mut waiting) = (Vec::new(), vec![self]);
+        let mut silent = FxHashSet::default();
+        while let Some(program) = waiting.pop() {
+            match program.form() {
+                // Names can double a row of assertions 60 times over, and the kernel's limit does not see them.
+                _ if program.0.commands == 0
+                    && !program.children().is_empty()
+                    && !silent.insert(program.identity()) => {}
+                ProgramForm::Seq(_) | ProgramForm::Named { .. } => waiting.extend(program.children().into_iter().rev()),
+                _ => steps.push(program.clone()),
+            }
+        }
+        steps
+    }
+
+    /// The variables that its hints and outline steps speak of.
+    pub(crate) fn annotated_variables(&self) -> Vec<Var> {
+        let of = |program: &Self| match program.form() {
+            ProgramForm::While { hints, .. } => hints.iter().flat_map(|(hint, _)| hint.variables()).collect(),
+            ProgramForm::Assert(assertion) => assertion.variables(),
+            _ => Vec::new(),
+        };
+        self.descendants().into_iter().flat_map(of).collect()
+    }
+
+    /// Replaces logical variables everywhere, hints included.
+    pub fn substitute(&self, values: &[(Var, Term)]) -> Result<Self> {
+        if values.is_empty() { Ok(self.clone()) } else { self.substitute_shared(values, &mut FxHashMap::default()) }
+    }
+
+    fn substitute_shared(&self, values: &[(Var, Term)], done: &mut FxHashMap<usize, Self>) -> Result<Self> {
+        if let Some(known) = done.get(&self.identity()) {
+            return Ok(known.clone());
+        }
+        let put = |term: &Term| term.substitute(values);
+        let mut inside = |part: &Self| part.substitute_shared(values, done);
+        let program = match self.form() {
+            ProgramForm::Atomic => self.command().substitute(values)?.into(),
+            ProgramForm::Seq(steps) => Self::seq(steps.iter().map(inside).collect::<Result<Vec<_>>>()?)?,
+            ProgramForm::Prob(bias, left, right) => Self::prob(put(bias), inside(left)?, inside(right)?)?,
+            ProgramForm::Nondet(choices) => Self::nondet(choices.iter().map(inside).collect::<Result<Vec<_>>>()?)?,
+            ProgramForm::If(test, yes, no) => Self::branch(put(test), inside(yes)?, inside(no)?)?,
+            ProgramForm::While { guard, hints, body } => {
+                let hints = hints.iter().map(|(hint, origin)| Ok((hint.substitute(values)?, *origin)));
+                Self::repeat(put(guard), hints.collect::<Result<_>>()?, inside(body)?)?
+            }
+            ProgramForm::Assert(assertion) => Self::assert(assertion.substitute(values)?),
+            ProgramForm::Named { name, arguments, body } => {
+                Self::named(name, arguments.iter().map(put).collect::<Result<_>>()?, inside(body)?)
+            }
+        };
+        let program = match self.origin() {
+            Some(origin) => program.at(origin),
+            None => program,
+        };
+        done.insert(self.identity(), program.clone());
+        Ok(program)
+    }
+
+    fn plain(command: Command, done: &mut FxHashMap<Command, Self>) -> Self {
+        if let Some(known) = done.get(&command) {
+            return known.clone();
+        }
+        let mut plain = |part| Self::plain(part, done);
+        let form = match command.form() {
+            Form::Skip | Form::Assign(..) | Form::Pick { .. } | Form::Draw { .. } => {
+                return Self::new(ProgramForm::Atomic, command);
+            }
+            Form::Seq(steps) => ProgramForm::Seq(steps.into_iter().map(plain).collect()),
+            Form::Prob(bias, left, right) => ProgramForm::Prob(bias, plain(left), plain(right)),
+            Form::Nondet(choices) => ProgramForm::Nondet(choices.into_iter().map(plain).collect()),
+            Form::If(test, yes, no) => ProgramForm::If(test, plain(yes), plain(no)),
+            Form::While(guard, body) => ProgramForm::While { guard, hints: Vec::new(), body: plain(body) },
+        };
+        done.entry(command).or_insert(Self::new(form, command)).clone()
+    }
+}
+
+/// The command with no annotation.
+impl From<Command> for Program {
+    fn from(command: Command) -> Self {
+        Self::plain(command, &mut FxHashMap::default())
+    }
+}

@@ -1,0 +1,10 @@
+//! The tactics, and the combinators that join them.
+
+mod combinators;
+mod state;
+mod structure;
+
+pub use combinators::{Tactic, all_goals, attempt, closing, depending_on_goal, goal, repeat, sequence};
+pub(crate) use state::Refinement;
+pub use state::{Claimed, Outcome, ProofState, prove};
+pub use structure::{have, sorry};
