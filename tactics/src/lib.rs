@@ -7,6 +7,7 @@ mod algebra;
 pub mod catalog;
 mod goal;
 mod search;
+pub mod semantics;
 mod solver;
 pub mod tactic;
 
