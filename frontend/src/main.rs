@@ -1,1 +1,24 @@
-fn main() {}
+//! The `dolp` command: it reads scripts, has their proofs built and checked, and reports.
+
+mod cli;
+mod diagnostic;
+mod files;
+mod report;
+mod source;
+mod syntax;
+
+use std::process::ExitCode;
+
+/// The stack of each thread that walks terms. Only the part that is used takes memory.
+const STACK_SIZE: usize = 256 << 20;
+
+fn main() -> ExitCode {
+    let exit = match std::thread::Builder::new().stack_size(STACK_SIZE).spawn(cli::run) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(error) => {
+            report::write_error(&format!("cannot start a thread: {error}"));
+            cli::Exit::BadInput
+        }
+    };
+    ExitCode::from(exit as u8)
+}

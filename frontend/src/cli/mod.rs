@@ -1,0 +1,39 @@
+//! The command line. Each command has a module with its arguments and a `run`.
+
+mod fmt;
+
+use clap::{CommandFactory, Parser};
+
+use crate::report::write_out;
+
+/// How a command ended. The numbers are its exit code; the worst of several counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Exit {
+    Success = 0,
+    /// The input was understood, and the answer is no.
+    Failure = 1,
+    /// The input could not be read, parsed or sorted.
+    BadInput = 2,
+}
+
+/// A proof assistant for Demonic Outcome Logic.
+#[derive(Parser)]
+#[command(name = "dolp", version)]
+enum Command {
+    /// Set the white space of scripts
+    Fmt(fmt::Arguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+pub(crate) fn run() -> Exit {
+    match Command::parse() {
+        Command::Fmt(arguments) => fmt::run(&arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "dolp", &mut script);
+            write_out(&String::from_utf8_lossy(&script));
+            Exit::Success
+        }
+    }
+}

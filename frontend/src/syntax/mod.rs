@@ -1,0 +1,158 @@
+//! From text to a syntax tree, with every syntax error that can be told apart.
+
+pub(crate) mod ast;
+mod builder;
+mod errors;
+pub(crate) mod format;
+pub(crate) mod lexer;
+#[cfg(test)]
+mod tests;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, reason = "generated code")]
+    grammar,
+    "/syntax/grammar.rs"
+);
+
+pub(crate) use builder::Role;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::FileId;
+use ast::{Declaration, DeclarationKind, Name, Node};
+use builder::{Builder, ParseError};
+use lexer::{Lexeme, Token};
+
+/// A parsed file. A declaration with an error does not disturb the others.
+#[derive(Debug, Default)]
+pub(crate) struct Script {
+    pub(crate) declarations: Vec<Declaration>,
+    pub(crate) errors: Vec<Diagnostic>,
+    /// The roles of tokens, by offset, in no order.
+    pub(crate) roles: Vec<(usize, Role)>,
+}
+
+/// What the grammar returns: one variant for each start token.
+pub(crate) enum Parsed {
+    Declaration(Declaration),
+    Tactics(Vec<ast::Tactic>),
+    Expr(ast::Expr),
+    Command(ast::Command),
+}
+
+pub(crate) fn parse_script(file: FileId, text: &str) -> Script {
+    let mut script = Script::default();
+    let mut builder = Builder::new(file, text);
+    let tokens = significant_tokens(text);
+    let mut rest = tokens.as_slice();
+    while !rest.is_empty() {
+        let length = (1..rest.len()).find(|&at| starts_declaration(rest, at)).unwrap_or(rest.len());
+        let (tokens, following) = rest.split_at(length);
+        let (declaration, error) = parse_declaration(&mut builder, tokens, following.first().copied());
+        script.declarations.push(declaration);
+        script.errors.extend(error);
+        rest = following;
+    }
+    script.roles = builder.roles;
+    script
+}
+
+/// Parses tactics with `;` between them.
+pub(crate) fn parse_tactics(file: FileId, text: &str) -> Result<Vec<ast::Tactic>, Diagnostic> {
+    match parse_fragment(file, text, Token::StartTactics)? {
+        Parsed::Tactics(tactics) => Ok(tactics),
+        _ => unreachable!("the start token chooses the variant"),
+    }
+}
+
+pub(crate) fn parse_expr(file: FileId, text: &str) -> Result<ast::Expr, Diagnostic> {
+    match parse_fragment(file, text, Token::StartExpr)? {
+        Parsed::Expr(expr) => Ok(expr),
+        _ => unreachable!("the start token chooses the variant"),
+    }
+}
+
+pub(crate) fn parse_command(file: FileId, text: &str) -> Result<ast::Command, Diagnostic> {
+    match parse_fragment(file, text, Token::StartCommand)? {
+        Parsed::Command(command) => Ok(command),
+        _ => unreachable!("the start token chooses the variant"),
+    }
+}
+
+fn parse_fragment(file: FileId, text: &str, start: Token) -> Result<Parsed, Diagnostic> {
+    let mut builder = Builder::new(file, text);
+    let tokens = significant_tokens(text);
+    run(&mut builder, start, &tokens).map_err(|error| errors::explain(&builder, error, start, &tokens, None))
+}
+
+fn significant_tokens(text: &str) -> Vec<Lexeme> {
+    lexer::lex(text).filter(|lexeme| lexeme.token != Token::Comment).collect()
+}
+
+/// A keyword that is used as a name, as in `def := 1`, is an error inside its declaration and starts no other.
+fn starts_declaration(tokens: &[Lexeme], at: usize) -> bool {
+    let can_follow = |next: Token| next.is_name() || next == Token::Text || next.starts_declaration();
+    tokens[at].token.starts_declaration() && tokens.get(at + 1).is_none_or(|next| can_follow(next.token))
+}
+
+fn run(builder: &mut Builder, start: Token, tokens: &[Lexeme]) -> Result<Parsed, ParseError> {
+    let offset = tokens.first().map_or(0, |first| first.start);
+    let tokens = tokens.iter().map(|lexeme| (lexeme.start, lexeme.token, lexeme.end));
+    builder.restart();
+    grammar::InputParser::new().parse(builder, std::iter::once((offset, start, offset)).chain(tokens))
+}
+
+fn run_declaration(builder: &mut Builder, tokens: &[Lexeme]) -> Result<Declaration, ParseError> {
+    match run(builder, Token::StartDeclaration, tokens)? {
+        Parsed::Declaration(declaration) => Ok(declaration),
+        _ => unreachable!("the start token chooses the variant"),
+    }
+}
+
+fn parse_declaration(
+    builder: &mut Builder,
+    tokens: &[Lexeme],
+    next: Option<Lexeme>,
+) -> (Declaration, Option<Diagnostic>) {
+    let span = builder.span(tokens[0].start, tokens[tokens.len() - 1].end);
+    let (kind, error) = match run_declaration(builder, tokens) {
+        Ok(declaration) => {
+            let error = errors::unfinished_proof(builder, &declaration, tokens);
+            (declaration.kind, error)
+        }
+        Err(error) => {
+            let error = errors::explain(builder, error, Token::StartDeclaration, tokens, next);
+            let before = &tokens[..tokens.partition_point(|lexeme| lexeme.start < error.span.start as usize)];
+            let kind = match salvage(builder, before) {
+                Some(declaration) => declaration.kind,
+                None => Box::new(DeclarationKind::Broken(declared_names(builder, tokens))),
+            };
+            (kind, Some(error))
+        }
+    };
+    (Node { kind, span }, error)
+}
+
+/// Of a theorem with an error in its proof, keeps the statement and the whole steps before the error.
+fn salvage(builder: &mut Builder, before: &[Lexeme]) -> Option<Declaration> {
+    let opening = before.iter().position(|lexeme| matches!(lexeme.token, Token::By | Token::Proof))?;
+    let mut length = opening;
+    let mut depth = 0;
+    for (at, lexeme) in before.iter().enumerate().skip(opening) {
+        depth += i64::from(lexeme.token.closer().is_some()) - i64::from(lexeme.token.is_closer());
+        if before[opening].token == Token::Proof && depth == 1 && lexeme.token == Token::Semicolon {
+            length = at;
+        }
+    }
+    let theorem = |declaration: &Declaration| matches!(*declaration.kind, DeclarationKind::Theorem(_));
+    [length, opening].into_iter().find_map(|length| run_declaration(builder, &before[..length]).ok()).filter(theorem)
+}
+
+/// The names that a declaration with an error was meant to introduce.
+fn declared_names(builder: &Builder, tokens: &[Lexeme]) -> Vec<Name> {
+    let candidates = match tokens[0].token {
+        Token::Var | Token::Param => tokens.iter().take_while(|lexeme| lexeme.token != Token::Colon).count(),
+        _ => tokens.len().min(2),
+    };
+    let names = tokens[1..candidates].iter().filter(|lexeme| lexeme.token.is_name());
+    names.map(|lexeme| builder.name(lexeme.start, lexeme.end)).collect()
+}
