@@ -27,6 +27,10 @@ pub(crate) struct Details {
     pub(crate) notes: Vec<String>,
     /// What to do about it.
     pub(crate) help: Option<String>,
+    /// It only follows from an earlier error, so a report that shows that one leaves this out.
+    pub(crate) echo: bool,
+    /// It is about a name with no declaration, which a failed import may explain.
+    pub(crate) undeclared: bool,
 }
 
 impl Diagnostic {
@@ -39,6 +43,8 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             help: None,
+            echo: false,
+            undeclared: false,
         }))
     }
 

@@ -2,7 +2,10 @@
 
 mod cli;
 mod diagnostic;
+mod elaborate;
+mod engine;
 mod files;
+mod print;
 mod report;
 mod source;
 mod syntax;
@@ -10,7 +13,7 @@ mod syntax;
 use std::process::ExitCode;
 
 /// The stack of each thread that walks terms. Only the part that is used takes memory.
-const STACK_SIZE: usize = 256 << 20;
+const STACK_SIZE: usize = 128 << 20;
 
 fn main() -> ExitCode {
     let exit = match std::thread::Builder::new().stack_size(STACK_SIZE).spawn(cli::run) {

@@ -1,5 +1,6 @@
 //! The command line. Each command has a module with its arguments and a `run`.
 
+mod check;
 mod fmt;
 
 use clap::{CommandFactory, Parser};
@@ -20,6 +21,8 @@ pub(crate) enum Exit {
 #[derive(Parser)]
 #[command(name = "dolp", version)]
 enum Command {
+    /// Check the theorems of scripts
+    Check(check::Arguments),
     /// Set the white space of scripts
     Fmt(fmt::Arguments),
     /// Print a completion script for a shell
@@ -28,6 +31,7 @@ enum Command {
 
 pub(crate) fn run() -> Exit {
     match Command::parse() {
+        Command::Check(arguments) => check::run(&arguments),
         Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

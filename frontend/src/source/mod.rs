@@ -8,6 +8,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use dolp_tactics::Origin;
+
 /// The largest script that is read, in bytes.
 pub(crate) const MAX_FILE_SIZE: u64 = 16 << 20;
 
@@ -35,6 +37,18 @@ impl Span {
     /// From the start of this span to the end of `last`.
     pub(crate) fn to(self, last: Span) -> Span {
         Span { end: last.end, ..self }
+    }
+}
+
+impl From<Span> for Origin {
+    fn from(Span { file, start, end }: Span) -> Origin {
+        Origin { file: file.0, start, end }
+    }
+}
+
+impl From<Origin> for Span {
+    fn from(Origin { file, start, end }: Origin) -> Span {
+        Span { file: FileId(file), start, end }
     }
 }
 

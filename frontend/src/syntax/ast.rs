@@ -28,6 +28,8 @@ pub(crate) enum ExprKind {
     Bool(bool),
     Name(Name),
     Call(Name, Vec<Expr>),
+    /// `x := e` among the arguments of a call: a value for something that the callee reads.
+    Binding(Name, Expr),
     /// `all(P for i in lo..hi)` and its like.
     Fold(Name, Expr, Binder),
     /// `uniform(lo..hi)`, which is only right after `:=`.
@@ -234,4 +236,39 @@ pub(crate) struct Proof {
     pub(crate) steps: Vec<Tactic>,
     /// The `qed`, or the one tactic after `by`. A proof that is missing, open or cut by an error has no end.
     pub(crate) end: Option<Span>,
+}
+
+impl Proof {
+    /// Whether it is `by` and one tactic, which then has to close every goal of the theorem.
+    pub(crate) fn is_one_tactic(&self) -> bool {
+        matches!(&self.steps[..], [only] if Some(only.span) == self.end)
+    }
+}
+
+impl Argument {
+    /// The expression, if the argument is nothing more.
+    pub(crate) fn as_expr(&self) -> Option<&Expr> {
+        match &*self.kind {
+            ArgumentKind::Value(Value { expr, domain: None, alias: None }) => Some(expr),
+            _ => None,
+        }
+    }
+}
+
+impl Declaration {
+    /// The names that it introduces.
+    pub(crate) fn names(&self) -> Vec<&Name> {
+        match &*self.kind {
+            DeclarationKind::Import(_) => Vec::new(),
+            DeclarationKind::Var(groups) | DeclarationKind::Param(groups, _) => {
+                groups.iter().flat_map(|group| &group.names).collect()
+            }
+            DeclarationKind::Def(name, ..)
+            | DeclarationKind::Assertion(name, ..)
+            | DeclarationKind::Program(name, ..)
+            | DeclarationKind::Tactic(name, ..)
+            | DeclarationKind::Theorem(Theorem { name, .. }) => vec![name],
+            DeclarationKind::Broken(names) => names.iter().collect(),
+        }
+    }
 }

@@ -6,8 +6,7 @@ use super::lexer::{Lexeme, Token};
 use crate::diagnostic::{Diagnostic, join_words};
 use crate::source::is_undecoded_byte;
 
-const DECLARATIONS: [&str; 9] =
-    ["import", "var", "param", "def", "assertion", "program", "lemma", "theorem", "tactic"];
+const DECLARATIONS: [&str; 9] = ["import", "var", "param", "def", "assertion", "program", "lemma", "theorem", "tactic"];
 
 /// The terminals that the parser could have gone on with, as the grammar spells them.
 struct Expected(Vec<String>);
@@ -37,8 +36,8 @@ impl Expected {
     /// Names what matters: tokens that only lengthen what is already whole would drown the rest.
     fn in_words(&self) -> String {
         const PUNCTUATION: [&str; 20] = [
-            ":=", "<-", ":", ",", ";", "..", "->", ")", "]", "⌉", "{", "}", "then", "else", "for", "in", "where",
-            "by", "proof", "qed",
+            ":=", "<-", ":", ",", ";", "..", "->", ")", "]", "⌉", "{", "}", "then", "else", "for", "in", "where", "by",
+            "proof", "qed",
         ];
         let after_operand = self.has("*");
         let mut words: Vec<String> = self.phrase().into_iter().map(str::to_owned).collect();
@@ -121,20 +120,18 @@ fn innermost_open(tokens: &[Lexeme]) -> Option<Lexeme> {
 /// Adds help for the slips that people often make.
 fn advise(error: Diagnostic, source: &str, expected: &Expected, before: &[Lexeme], found: Lexeme) -> Diagnostic {
     let text = found.text(source);
-    let last = before.last().map(|last| last.token);
     let wants_assertion = expected.has("⌈");
     let help = match found.token {
         _ if before.is_empty() && expected.has("theorem") => {
-            return error.help(format!("a declaration starts with one of {}", DECLARATIONS.join(", "))).suggest(text, DECLARATIONS);
+            return error
+                .help(format!("a declaration starts with one of {}", DECLARATIONS.join(", ")))
+                .suggest(text, DECLARATIONS);
         }
         Token::Choose if expected.has("<") => {
             "`<-` is the adversary's choice; to compare with a negative number, write `< -`".to_owned()
         }
         Token::Equal if expected.has(":=") && !expected.has("*") => "an assignment is written `:=`".to_owned(),
         Token::Assign if expected.has("=") => "`:=` assigns in a program; here, write `=`".to_owned(),
-        Token::Greater if last == Some(Token::Equal) || last == Some(Token::AtMost) => {
-            "implication is written `==>`, and equivalence `<==>`".to_owned()
-        }
         Token::Plus if expected.has("+[") => "a probabilistic choice is written `+[p]`, with no space".to_owned(),
         Token::Ampersand if expected.has("and") => "between formulas, write `and`".to_owned(),
         Token::Bar if expected.has("or") => "between formulas, write `or`".to_owned(),
@@ -154,7 +151,7 @@ fn advise(error: Diagnostic, source: &str, expected: &Expected, before: &[Lexeme
                 "a declaration does not end in `;`".to_owned()
             }
         }
-        token if expected.has("combinator") && !expected.has(";") && is_reserved_word(token, text) => {
+        token if expected.phrase() == Some("a name") && is_reserved_word(token, text) => {
             format!("`{text}` is a reserved word, and cannot be a name")
         }
         token if token.is_name() || matches!(token, Token::If | Token::While | Token::Skip | Token::Assert) => {
@@ -190,6 +187,7 @@ fn invalid_text(builder: &Builder, found: Lexeme) -> Diagnostic {
         _ if is_undecoded_byte(first) => {
             error("this byte is no UTF-8, and its meaning depends on a code page").help("save the file as UTF-8")
         }
+        '=' | '<' => error(&format!("there is no `{text}`")).help("write `==>`, `<==>` or `>=`"),
         '.' => unknown().help("a range is written `1..5`, and a decimal `0.5`"),
         '…' => unknown().help("a range is written with two dots: `1..5`"),
         '–' | '—' => unknown().help("this is a dash; write `-`"),

@@ -160,6 +160,7 @@ pub(crate) enum Token {
     Bot,
 
     /// Text that is no token. The parser reports it.
+    #[regex("=>|<=>")]
     Invalid,
     // Put in front of the input, these choose what the grammar reads, so that one table serves for all.
     StartDeclaration,

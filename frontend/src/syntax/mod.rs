@@ -90,8 +90,13 @@ fn significant_tokens(text: &str) -> Vec<Lexeme> {
 
 /// A keyword that is used as a name, as in `def := 1`, is an error inside its declaration and starts no other.
 fn starts_declaration(tokens: &[Lexeme], at: usize) -> bool {
-    let can_follow = |next: Token| next.is_name() || next == Token::Text || next.starts_declaration();
-    tokens[at].token.starts_declaration() && tokens.get(at + 1).is_none_or(|next| can_follow(next.token))
+    use Token::*;
+    let follows_a_name = |next: &Lexeme| {
+        next.token.is_closer() || matches!(next.token, Assign | Choose | Comma | Semicolon | Plus | Minus | Times)
+    };
+    let in_a_list = matches!(tokens[at - 1].token, Var | Param | Comma);
+    let declared = in_a_list && tokens.get(at + 1).is_some_and(|next| next.token == Colon);
+    tokens[at].token.starts_declaration() && !declared && !tokens.get(at + 1).is_some_and(follows_a_name)
 }
 
 fn run(builder: &mut Builder, start: Token, tokens: &[Lexeme]) -> Result<Parsed, ParseError> {

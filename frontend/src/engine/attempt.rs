@@ -1,0 +1,204 @@
+//! A proof in progress, and the words for how it ended.
+
+use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, Once, PoisonError};
+
+use dolp_kernel::{Syntax, Var};
+use dolp_tactics::{Failure, Goal, Outcome, Piece, ProofState, Settings, Tactic, tactic};
+
+use super::interpret::Interpreter;
+use super::{Stated, Statement, Status, Verdict, emptiness};
+use crate::diagnostic::{Diagnostic, count};
+use crate::elaborate::claim_variables;
+use crate::print::{DEFAULT_WIDTH, Printer};
+use crate::source::Span;
+use crate::syntax::ast::{self, Name};
+
+/// How many of the goals that are left a report shows.
+const MOST_GOALS_SHOWN: usize = 5;
+
+/// A clone is a snapshot to go back to.
+#[derive(Clone)]
+pub(crate) struct Attempt {
+    name: Name,
+    statement: Statement,
+    interpreter: Arc<Interpreter>,
+    state: ProofState,
+    /// The columns that goals and messages are laid out to.
+    pub(crate) width: usize,
+}
+
+impl Attempt {
+    /// The start of a theorem's proof. There is none if its statement has an error.
+    pub(crate) fn new(theorem: &Stated, settings: &Settings) -> Option<Attempt> {
+        let statement = theorem.statement.clone()?;
+        let interpreter = Arc::new(Interpreter {
+            environment: theorem.environment()?,
+            visible: theorem.visible,
+            parameters: statement.parameters.clone(),
+            settings: settings.clone(),
+            gaps: Mutex::default(),
+        });
+        let state = ProofState::new(statement.claimed.clone());
+        Some(Attempt { name: theorem.name.clone(), statement, interpreter, state, width: DEFAULT_WIDTH })
+    }
+
+    /// The proof after the steps that end before `offset`, or after as many of them as succeed.
+    pub(crate) fn at(theorem: &Stated, offset: u32, settings: &Settings) -> Option<Attempt> {
+        let mut attempt = Attempt::new(theorem, settings)?;
+        let steps = theorem.proof.iter().flat_map(|proof| &proof.steps);
+        _ = steps.take_while(|step| step.span.end < offset).try_for_each(|step| attempt.step(step));
+        Some(attempt)
+    }
+
+    pub(crate) fn state(&self) -> &ProofState {
+        &self.state
+    }
+
+    /// A printer with the names by which tactics know the variables of `goal`.
+    pub(crate) fn printer(&self, goal: &Goal) -> Printer<'_> {
+        self.printer_with(Some(goal), Vec::new())
+    }
+
+    fn printer_with(&self, goal: Option<&Goal>, more: Vec<Var>) -> Printer<'_> {
+        let names = goal.map(|goal| self.interpreter.names(goal, more)).unwrap_or_default();
+        Printer::new(self.interpreter.scope()).with_names(names).with_width(self.width.saturating_sub(4).max(20))
+    }
+
+    /// The goals that are left, each under a heading.
+    pub(crate) fn show_goals(&self) -> String {
+        let total = self.state.goals().len();
+        let shown = self.state.goals().take(MOST_GOALS_SHOWN).enumerate().map(|(at, goal)| {
+            let heading = if total == 1 { "goal".to_owned() } else { format!("goal {} of {total}", at + 1) };
+            show_goal(&heading, goal, &self.printer(goal))
+        });
+        let more = (total > MOST_GOALS_SHOWN).then(|| format!("and {} more", total - MOST_GOALS_SHOWN));
+        shown.chain(more).collect::<Vec<_>>().join("\n")
+    }
+
+    /// Runs one tactic. If it fails, the goals are as they were.
+    pub(crate) fn step(&mut self, written: &ast::Tactic) -> Result<(), Diagnostic> {
+        self.apply(&self.interpreter.tactic(written), written.span)
+    }
+
+    fn apply(&mut self, tactic: &Tactic, place: Span) -> Result<(), Diagnostic> {
+        // A tactic that panics may leave the state half changed.
+        let mut next = self.state.clone();
+        match guarded(|| next.apply(tactic, &self.interpreter.settings)) {
+            Ok(()) => {
+                self.state = next;
+                Ok(())
+            }
+            Err(failure) => Err(self.explain(&failure, next.stuck_at().or(self.state.goals().next()), place)),
+        }
+    }
+
+    /// Runs a whole proof.
+    pub(super) fn run(mut self, proof: &ast::Proof) -> Verdict {
+        let ran = proof.steps.iter().try_for_each(|step| {
+            let tactic = self.interpreter.tactic(step);
+            self.apply(&if proof.is_one_tactic() { tactic::all_goals(tactic) } else { tactic }, step.span)
+        });
+        match (ran, proof.end) {
+            (Err(failure), _) => self.failed(failure),
+            (Ok(()), Some(end)) => self.finish(end),
+            // The parser has reported that the proof has no end.
+            (Ok(()), None) => Verdict::unproved(Status::Unknown, Vec::new()),
+        }
+    }
+
+    /// Has the kernel check the proof. `end` is the place of its `qed`.
+    pub(crate) fn finish(&self, end: Span) -> Verdict {
+        let left = self.state.goals().len();
+        if left > 0 {
+            let message = format!("the proof ends with {} left", count(left, "goal"));
+            return self.failed(Diagnostic::error(end, message).note(self.show_goals()));
+        }
+        match guarded(|| self.state.finish(&self.interpreter.settings)) {
+            Ok(Outcome::Proved(theorems)) => {
+                Verdict::proved(theorems, emptiness::warning(&self.name, &self.statement).into_iter().collect())
+            }
+            Ok(Outcome::Incomplete) => {
+                let gaps = self.interpreter.gaps.lock().unwrap_or_else(PoisonError::into_inner);
+                let (place, gap) = gaps.first().cloned().unwrap_or((end, "something unproved".to_owned()));
+                let warning = Diagnostic::warning(place, format!("`{}` rests on {gap}", self.name.text));
+                let others = gaps.iter().skip(1).take(MOST_GOALS_SHOWN);
+                let warning =
+                    others.fold(warning, |warning, (span, gap)| warning.related(*span, format!("and on {gap}")));
+                Verdict::unproved(Status::Incomplete, vec![warning])
+            }
+            Err(failure) => self.failed(self.explain(&failure, None, end)),
+        }
+    }
+
+    /// The verdict on a proof that did not work.
+    fn failed(&self, mut failure: Diagnostic) -> Verdict {
+        failure.message = format!("`{}` is not proved: {}", self.name.text, failure.message);
+        Verdict::unproved(Status::Unknown, vec![failure])
+    }
+
+    fn explain(&self, failure: &Failure, goal: Option<&Goal>, step: Span) -> Diagnostic {
+        let pieces = std::iter::once(&failure.message).chain(&failure.notes).flat_map(|message| &message.0);
+        let printer = self.printer_with(goal, pieces.flat_map(piece_variables).collect());
+        let place = failure.origin.map_or(step, Span::from);
+        let message = printer.clone().on_one_line().message(&failure.message);
+        let mut error = Diagnostic::error(place, message);
+        if place.file != step.file || place.start < step.start || place.end > step.end {
+            error = error.related(step, "in this step");
+        }
+        error.notes.extend(failure.notes.iter().map(|note| printer.message(note)));
+        error.notes.extend(goal.map(|goal| show_goal("goal", goal, &printer)));
+        error
+    }
+}
+
+fn show_goal(heading: &str, goal: &Goal, printer: &Printer) -> String {
+    let label = goal.label.map(|label| format!(" ({label})")).unwrap_or_default();
+    format!("{heading}{label}:\n  {}", printer.goal(goal).replace('\n', "\n  "))
+}
+
+fn piece_variables(piece: &Piece) -> Vec<Var> {
+    match piece {
+        Piece::Text(_) => Vec::new(),
+        Piece::Term(term) => term.variables(),
+        Piece::Assertion(assertion) => assertion.variables(),
+        Piece::Program(program) => program.command().variables(),
+        Piece::Claim(claim) => claim_variables(*claim),
+    }
+}
+
+thread_local! {
+    static GUARDED: Cell<bool> = const { Cell::new(false) };
+    static LAST_PANIC: RefCell<String> = const { RefCell::new(String::new()) };
+}
+
+/// Turns a panic of the search into a failure, so that a bug there costs one theorem and not the whole check.
+pub(super) fn guarded<T>(work: impl FnOnce() -> dolp_tactics::Result<T>) -> dolp_tactics::Result<T> {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = std::panic::take_hook();
+        std::panic::set_hook(Box::new(
+            move |panic| {
+                if GUARDED.get() { LAST_PANIC.set(panic.to_string()) } else { usual(panic) }
+            },
+        ));
+    });
+    let outside = GUARDED.replace(true);
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    GUARDED.set(outside);
+    outcome.unwrap_or_else(|_| {
+        let mut failure = Failure::does_not_apply("the search stopped at a bug in dolp");
+        failure.notes.push(LAST_PANIC.take().into());
+        Err(failure)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_panic_becomes_a_failure_that_names_it() {
+        let failure = super::guarded::<()>(|| panic!("out of range")).unwrap_err().to_string();
+        assert!(failure.contains("a bug in dolp") && failure.contains("out of range"), "{failure}");
+    }
+}
