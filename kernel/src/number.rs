@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
 
@@ -17,10 +18,32 @@ use crate::{Limit, Result, limits};
 pub struct Rational(Repr);
 
 /// Always in lowest terms with a positive denominator, and `Small` whenever it fits.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 enum Repr {
     Small(i64, i64),
     Big(Arc<BigRational>),
+}
+
+/// The library compares and hashes by continued fractions, with a recursion as deep as the number is long.
+impl PartialEq for Repr {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Small(a, b), Self::Small(c, d)) => (a, b) == (c, d),
+            (Self::Big(a), Self::Big(b)) => (a.numer(), a.denom()) == (b.numer(), b.denom()),
+            _ => false,
+        }
+    }
+}
+
+impl Eq for Repr {}
+
+impl Hash for Repr {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Self::Small(numerator, denominator) => (numerator, denominator).hash(state),
+            Self::Big(big) => (big.numer(), big.denom()).hash(state),
+        }
+    }
 }
 
 impl Rational {

@@ -26,7 +26,7 @@ pub(super) fn farkas(check: &Check, combination: &[(Rational, Term)]) -> Result<
     for (multiplier, literal) in combination {
         let (greater, lesser, mut strict) = oriented(check, multiplier, *literal)?;
         let mut excess = normaliser.difference(greater, lesser)?;
-        if let Some(unit) = excess.granularity() {
+        if let Some(unit) = normaliser.granularity(&excess)? {
             let slack = Polynomial::constant(slack(&excess.constant_part(), &unit, strict));
             normaliser.add(&mut excess, &Rational::from(-1), &slack)?;
             strict = false;

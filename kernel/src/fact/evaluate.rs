@@ -30,13 +30,20 @@ impl Evaluator<'_> {
 
     /// Pays for comparing or hashing a value.
     fn spend_on(&mut self, value: &Value) -> Result<()> {
+        self.spend(1)?;
         match value {
             Value::List(cells) => cells.iter().try_for_each(|cell| self.spend_on(cell)),
-            _ => self.spend(1),
+            Value::Number(number) => self.spend(number.bits() / 64),
+            Value::Bool(_) => Ok(()),
         }
     }
 
-    /// Pays for a number that has just been computed.
+    /// Pays for a new list. That is charged above its time, so that the budget bounds the memory too.
+    fn spend_on_cells(&mut self, count: usize) -> Result<()> {
+        self.spend(4 * count as u64)
+    }
+
+    /// Pays for a number that has just been computed, or is about to be used: a small result may be costly.
     fn computed(&mut self, number: Rational) -> Result<Rational> {
         self.spend((number.bits() / 32).pow(2))?;
         number.within_limit()
@@ -48,7 +55,7 @@ impl Evaluator<'_> {
 
     fn number(&mut self, term: Term, values: Values) -> Result<Rational> {
         let Value::Number(number) = self.value(term, values)? else { return Err(Error::IllSorted) };
-        Ok(number)
+        self.computed(number)
     }
 
     fn cells(&mut self, term: Term, values: Values) -> Result<Arc<[Value]>> {
@@ -64,6 +71,7 @@ impl Evaluator<'_> {
             (Op::Number(number), _) => Value::Number(number.clone()),
             (Op::Table(_, cells), _) => Value::List(Arc::clone(cells)),
             (Op::List(_), cells) => {
+                self.spend_on_cells(cells.len())?;
                 Value::List(cells.iter().map(|&cell| self.value(cell, values)).collect::<Result<_>>()?)
             }
             (&Op::Call(definition), args) => self.call(definition, args, values)?,
@@ -78,10 +86,7 @@ impl Evaluator<'_> {
             }
             (Op::Update, &[list, position, cell]) => self.update(list, position, cell, values)?,
             (&Op::Fold(fold), &[low, high]) => self.fold(fold, low, high, term.body::<Term>(0).body, values)?,
-            _ if term.sort().is_number() => {
-                let number = self.arithmetic(term, values)?;
-                Value::Number(self.computed(number)?)
-            }
+            _ if term.sort().is_number() => Value::Number(self.arithmetic(term, values)?),
             _ => Value::Bool(self.formula(term, values)?),
         })
     }
@@ -164,8 +169,7 @@ impl Evaluator<'_> {
         }
         let position = position.to_i64().and_then(|position| usize::try_from(position).ok());
         let position = position.filter(|&position| position <= limits::WIDTH).ok_or(Limit::Width)?;
-        // Copying is charged above its time, so that the budget bounds the memory too.
-        self.spend(4 * old.len().max(position) as u64)?;
+        self.spend_on_cells(old.len().max(position))?;
         let mut cells = old.to_vec();
         cells.resize(old.len().max(position), cell.sort().default_value());
         cells[position - 1] = self.value(cell, values)?;

@@ -27,21 +27,6 @@ impl Polynomial {
     pub(super) fn as_constant(&self) -> Option<Rational> {
         self.0.keys().all(Vec::is_empty).then(|| self.constant_part())
     }
-
-    /// A positive number of which the value, less the constant part, is always a whole multiple.
-    pub(super) fn granularity(&self) -> Option<Rational> {
-        let whole = self.0.keys().flatten().all(|unknown| unknown.sort() == Sort::INT);
-        let coefficients = self.0.iter().filter(|(factors, _)| whole && !factors.is_empty());
-        coefficients.map(|(_, coefficient)| coefficient.abs()).reduce(|a, b| a.gcd(&b))
-    }
-
-    fn add_monomial(&mut self, factors: &Vec<Term>, coefficient: Rational) -> Result<()> {
-        let total = self.0.remove(factors).map_or_else(|| coefficient.clone(), |old| &old + &coefficient);
-        if !total.is_zero() {
-            self.0.insert(factors.clone(), total.within_limit()?);
-        }
-        Ok(())
-    }
 }
 
 /// Works out polynomials, each shared subterm once, within a budget.
@@ -57,24 +42,43 @@ impl Normaliser {
         if self.steps > limits::POLYNOMIAL_STEPS { Err(Limit::Polynomial.into()) } else { Ok(()) }
     }
 
-    /// `sum += scale * more`.
-    pub(super) fn add(&mut self, sum: &mut Polynomial, scale: &Rational, more: &Polynomial) -> Result<()> {
-        for (factors, coefficient) in &more.0 {
-            let coefficient = scale * coefficient;
-            self.spend(factors.len(), &coefficient)?;
-            sum.add_monomial(factors, coefficient)?;
+    /// A positive number of which the value, less the constant part, is always a whole multiple.
+    pub(super) fn granularity(&mut self, polynomial: &Polynomial) -> Result<Option<Rational>> {
+        let whole = polynomial.0.keys().flatten().all(|unknown| unknown.sort() == Sort::INT);
+        let mut unit = Rational::ZERO;
+        for (_, coefficient) in polynomial.0.iter().filter(|(factors, _)| whole && !factors.is_empty()) {
+            unit = unit.gcd(coefficient);
+            self.spend(0, &unit)?;
+        }
+        Ok((!unit.is_zero()).then_some(unit))
+    }
+
+    fn add_monomial(&mut self, sum: &mut Polynomial, factors: Vec<Term>, mut coefficient: Rational) -> Result<()> {
+        self.spend(factors.len(), &coefficient)?;
+        if let Some(old) = sum.0.remove(&factors) {
+            coefficient = &old + &coefficient;
+            self.spend(0, &coefficient)?;
+        }
+        if !coefficient.is_zero() {
+            sum.0.insert(factors, coefficient.within_limit()?);
         }
         Ok(())
+    }
+
+    /// `sum += scale * more`.
+    pub(super) fn add(&mut self, sum: &mut Polynomial, scale: &Rational, more: &Polynomial) -> Result<()> {
+        more.0
+            .iter()
+            .try_for_each(|(factors, coefficient)| self.add_monomial(sum, factors.clone(), scale * coefficient))
     }
 
     fn multiply(&mut self, left: &Polynomial, right: &Polynomial) -> Result<Polynomial> {
         let mut product = Polynomial::default();
         for (left_factors, a) in &left.0 {
             for (right_factors, b) in &right.0 {
-                let (mut factors, coefficient) = ([&left_factors[..], right_factors].concat(), a * b);
+                let mut factors = [&left_factors[..], right_factors].concat();
                 factors.sort_unstable_by_key(|unknown| unknown.address());
-                self.spend(factors.len(), &coefficient)?;
-                product.add_monomial(&factors, coefficient)?;
+                self.add_monomial(&mut product, factors, a * b)?;
             }
         }
         Ok(product)

@@ -45,6 +45,9 @@ impl Var {
 impl Term {
     pub(crate) fn make(op: Op, children: impl Into<Box<[Term]>>) -> Result<Self> {
         let children = children.into();
+        if let Op::Table(_, cells) = &op {
+            table_within_limits(cells)?;
+        }
         let class = classify(&op, &children)?;
         let data = Data::new(op, children, class)?;
         let too_deep = usize::from(data.depth) > limits::DEPTH;
@@ -181,6 +184,22 @@ impl Data {
         }
         Ok(Self { children, loose: loose.into(), ..data })
     }
+}
+
+/// Lists can share their cells, so a table that is small in memory may be too large to walk.
+fn table_within_limits(cells: &[Value]) -> Result<()> {
+    let (mut waiting, mut room) = (vec![cells], limits::WIDTH);
+    while let Some(cells) = waiting.pop() {
+        room = room.checked_sub(cells.len()).ok_or(Limit::Width)?;
+        for cell in cells {
+            match cell {
+                Value::List(inner) => waiting.push(inner),
+                Value::Number(number) => drop(number.clone().within_limit()?),
+                Value::Bool(_) => {}
+            }
+        }
+    }
+    Ok(())
 }
 
 fn merge(loose: &mut Vec<Option<Sort>>, more: &[Option<Sort>]) -> Result<()> {
