@@ -15,24 +15,14 @@ pub enum Error {
     ReadsState,
     /// A term has no computable value: it has a free variable, or a quantifier over a whole sort.
     NoValue,
+    /// Something is too large.
     Limit(Limit),
     /// A rule's condition is broken.
-    Refused {
-        rule: RuleName,
-        condition: Condition,
-    },
+    Refused { rule: RuleName, condition: Condition },
     /// A rule's condition is that two things are the same, and they differ.
-    Mismatch {
-        rule: RuleName,
-        condition: Condition,
-        expected: Node,
-        actual: Node,
-    },
+    Mismatch { rule: RuleName, condition: Condition, expected: Node, actual: Node },
     /// The step is right in form, but these formulas were not among the facts given with it.
-    Unproved {
-        rule: RuleName,
-        obligations: Vec<Obligation>,
-    },
+    Unproved { rule: RuleName, obligations: Vec<Obligation> },
 }
 
 /// A side condition that is a formula.

@@ -36,72 +36,35 @@ pub enum EntailmentRule {
     /// `A and B ==> B`.
     Right(Assertion, Assertion),
     /// From the fact `P |- Q`, follows `[P] ==> [Q]`.
-    Monotone {
-        source: Term,
-        fact: Fact,
-    },
+    Monotone { source: Term, fact: Fact },
     /// `[false] ==> bot`.
     Absurd,
     /// `[P] and [Q] ==> [P and Q]`.
     Join(Term, Term),
     /// `[P] ==> [P and e] & [P and not e]`.
-    SplitTest {
-        source: Term,
-        test: Term,
-    },
+    SplitTest { source: Term, test: Term },
     /// `[P] ==> demonic([P and e = k] for k in D)`, where `P` puts `e` in `D`.
-    SplitValue {
-        source: Term,
-        value: Term,
-        domain: Domain,
-    },
+    SplitValue { source: Term, value: Term, domain: Domain },
     /// `[P] and M ==> M'`, where `M'` is the mixture `M` with `[P] and A` for each part `A`.
-    MoveIn {
-        sure: Term,
-        mixture: Assertion,
-    },
+    MoveIn { sure: Term, mixture: Assertion },
     /// A mixture entails the same mixture of what its parts entail.
-    Map {
-        mixture: Assertion,
-        index: Option<Var>,
-        parts: Vec<Entailment>,
-    },
+    Map { mixture: Assertion, index: Option<Var>, parts: Vec<Entailment> },
     /// A mixture of parts that each entail `B` entails `B`.
-    Collapse {
-        mixture: Assertion,
-        index: Option<Var>,
-        parts: Vec<Entailment>,
-    },
+    Collapse { mixture: Assertion, index: Option<Var>, parts: Vec<Entailment> },
     /// A part of a finite demonic mixture entails the mixture.
-    Choose {
-        mixture: Assertion,
-        position: usize,
-    },
+    Choose { mixture: Assertion, position: usize },
     /// `A(value) ==> demonic(A(k) for k in D)`, where the value lies in `D`.
-    Witness {
-        mixture: Assertion,
-        value: Term,
-    },
+    Witness { mixture: Assertion, value: Term },
     /// `A +[p] (B & C) ==> (A +[p] B) & (A +[p] C)`, for the demonic part at `position` of a finite mixture.
-    Distribute {
-        mixture: Assertion,
-        position: usize,
-    },
+    Distribute { mixture: Assertion, position: usize },
     /// `M ==> bot`, where the weights of `M` are invalid or give weight to a part `bot`, or its range is empty.
     Impossible(Assertion),
+    /// Moves weight between the parts of two mixtures.
     Transport(Box<Transport>),
     /// A `uniform` or `weighted` mixture over `lo..hi` is a mixture of those over `lo..last` and `last + 1..hi`.
-    Peel {
-        mixture: Assertion,
-        last: Term,
-        direction: Direction,
-    },
+    Peel { mixture: Assertion, last: Term, direction: Direction },
     /// A mixture over a range with `count` members is the finite mixture of its parts.
-    Enumerate {
-        mixture: Assertion,
-        count: usize,
-        direction: Direction,
-    },
+    Enumerate { mixture: Assertion, count: usize, direction: Direction },
     /// A law of expected values.
     Mean(Box<MeanLaw>),
 }

@@ -14,6 +14,7 @@ use crate::{
 pub enum MeanLaw {
     /// `E[f] <= r ==> [f >= 0]`, and the same for `E[f] >= r`.
     Sign(Assertion),
+    /// Bounds a mean by a combination of known ones.
     Compare(Comparison),
     /// A mixture with weights `w_i` of parts `E[f] <= r_i` entails `E[f] <= Σ w_i * r_i`, for each kind of bound.
     Additivity(Assertion),
@@ -22,11 +23,7 @@ pub enum MeanLaw {
     Disjoint(Vec<Entailment>),
     /// From `A ==> Gain[ind(Q(k))] >= w(k)` for a fresh `k` in the range and disjoint `Q(k)`, follows
     /// `A ==> weighted(w(k): [Q(k)] for k in lo..hi)`. The target may also be `uniform`.
-    IndexedDisjoint {
-        target: Assertion,
-        index: Var,
-        each: Entailment,
-    },
+    IndexedDisjoint { target: Assertion, index: Var, each: Entailment },
 }
 
 impl From<MeanLaw> for Step<Entails> {

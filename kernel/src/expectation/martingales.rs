@@ -12,40 +12,21 @@ use crate::{
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum MartingaleRule {
-    Supermartingale {
-        rule: Supermartingale,
-        ends: Triple,
-        round: Triple,
-    },
-    Submartingale {
-        rule: Submartingale,
-        ends: Triple,
-        round: Triple,
-    },
+    /// The premise `round` is [`Supermartingale::round`].
+    Supermartingale { rule: Supermartingale, ends: Triple, round: Triple },
+    /// The premise `round` is [`Submartingale::round`].
+    Submartingale { rule: Submartingale, ends: Triple, round: Triple },
     /// The premise is [`ProgressingRank::full_round`].
-    FullProgressingRank {
-        rule: ProgressingRank,
-        round: Triple,
-    },
+    FullProgressingRank { rule: ProgressingRank, round: Triple },
     /// `while e { C }` satisfies whatever `while e and g { C }; while e { C }` does.
-    Stage {
-        command: Command,
-        within: Term,
-        staged: Triple,
-    },
+    Stage { command: Command, within: Term, staged: Triple },
     /// ```text
     ///   { [P and g = k] } C { E[f] <= k }          k > 0 |- { [g = k] } C { Gain[f] >= k }
     ///   -------------------------------------      ---------------------------------------
     ///   { [P] and E[g] <= r } C { E[f] <= r }      { Gain[g] >= r } C { Gain[f] >= r }
     /// ```
     /// The first holds for `>=` too. The second is the one with no `P`.
-    Average {
-        known: Option<Term>,
-        quantity: Term,
-        value: Var,
-        limit: Term,
-        each: Triple,
-    },
+    Average { known: Option<Term>, quantity: Term, value: Var, limit: Term, each: Triple },
 }
 
 impl From<MartingaleRule> for Step<Spec> {

@@ -11,28 +11,24 @@ pub struct Command(pub(super) Term);
 /// The outermost form of a command.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Form {
+    /// `skip`.
     Skip,
+    /// `var := value`.
     Assign(Var, Term),
+    /// Two or more commands, none of them a sequence.
     Seq(Vec<Command>),
     /// The left command with the given probability, else the right.
     Prob(Term, Command, Command),
+    /// The adversary picks one.
     Nondet(Vec<Command>),
+    /// The test, and the two branches.
     If(Term, Command, Command),
+    /// The guard, and the body.
     While(Term, Command),
     /// `var := value(k)` for a `k` in `low..high` that the adversary picks.
-    Pick {
-        var: Var,
-        low: Term,
-        high: Term,
-        value: Binder<Term>,
-    },
+    Pick { var: Var, low: Term, high: Term, value: Binder<Term> },
     /// `var := value(k)` for a uniformly drawn `k` in `low..high`.
-    Draw {
-        var: Var,
-        low: Term,
-        high: Term,
-        value: Binder<Term>,
-    },
+    Draw { var: Var, low: Term, high: Term, value: Binder<Term> },
 }
 
 impl Command {

@@ -19,94 +19,47 @@ pub type Triple = Proof<Spec>;
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum TripleRule {
+    /// `{ A } skip { A }`.
     Skip(Assertion),
-    Assign {
-        var: Var,
-        value: Term,
-        post: Assertion,
-    },
+    /// `{ post[value/var] } var := value { post }`.
+    Assign { var: Var, value: Term, post: Assertion },
+    /// Each step starts where the one before it ends.
     Seq(Vec<Triple>),
     /// `knows` is `pre ==> [bias = weight]`.
-    Prob {
-        bias: Term,
-        weight: Term,
-        knows: Entailment,
-        left: Triple,
-        right: Triple,
-    },
+    Prob { bias: Term, weight: Term, knows: Entailment, left: Triple, right: Triple },
+    /// One triple for each choice, all from the same `[P]`.
     Nondet(Vec<Triple>),
     /// `knows` is `pre ==> [test]`.
-    If1 {
-        test: Term,
-        knows: Entailment,
-        yes: Triple,
-        no: Command,
-    },
+    If1 { test: Term, knows: Entailment, yes: Triple, no: Command },
     /// `knows` is `pre ==> [not test]`.
-    If2 {
-        test: Term,
-        knows: Entailment,
-        yes: Command,
-        no: Triple,
-    },
+    If2 { test: Term, knows: Entailment, yes: Command, no: Triple },
     /// One triple for each part of a finite mixture with weights.
-    ProbSplit {
-        pre: Assertion,
-        parts: Vec<Triple>,
-    },
+    ProbSplit { pre: Assertion, parts: Vec<Triple> },
+    /// One triple for each part of a finite demonic mixture.
     NdSplit(Vec<Triple>),
     /// An entailment that is left out is `A ==> A`.
-    Consequence {
-        before: Option<Entailment>,
-        triple: Triple,
-        after: Option<Entailment>,
-    },
+    Consequence { before: Option<Entailment>, triple: Triple, after: Option<Entailment> },
     /// `ends` is `post ==> [true]`.
-    Constancy {
-        triple: Triple,
-        frame: Term,
-        ends: Entailment,
-    },
+    Constancy { triple: Triple, frame: Term, ends: Entailment },
     /// `running` is `φ ==> [e]`, `stopped` is `ψ ==> [not e]`, and `escape` bounds the chance of an exit.
-    ZeroOne {
-        probability: Term,
-        running: Entailment,
-        stopped: Entailment,
-        round: Triple,
-        escape: Triple,
-    },
-    BoundedVariant {
-        rule: Box<BoundedVariant>,
-        stopped: Entailment,
-        running: Entailment,
-        round: Triple,
-    },
-    BoundedRank {
-        rule: Box<BoundedRank>,
-        round: Triple,
-    },
-    ProgressingRank {
-        rule: Box<ProgressingRank>,
-        round: Triple,
-    },
-    Unroll {
-        command: Command,
-        unrolled: Triple,
-    },
+    ZeroOne { probability: Term, running: Entailment, stopped: Entailment, round: Triple, escape: Triple },
+    /// `stopped` is `φ(0) ==> [not e]`, and `running` is `φ(n) ==> [e]`.
+    BoundedVariant { rule: Box<BoundedVariant>, stopped: Entailment, running: Entailment, round: Triple },
+    /// The premise is [`BoundedRank::round`].
+    BoundedRank { rule: Box<BoundedRank>, round: Triple },
+    /// The premise is [`ProgressingRank::round`].
+    ProgressingRank { rule: Box<ProgressingRank>, round: Triple },
+    /// `command` is a loop, and the premise is about its first unrolling.
+    Unroll { command: Command, unrolled: Triple },
     /// `{ pre } command { post }`, where `pre` is `bot` or `post` is `top`.
-    Trivial {
-        pre: Assertion,
-        command: Command,
-        post: Assertion,
-    },
+    Trivial { pre: Assertion, command: Command, post: Assertion },
+    /// Two triples about one command.
     Conjunction(Triple, Triple),
     /// The premise may assume that the index lies in the domain of `pre`.
-    IndexedSplit {
-        pre: Assertion,
-        index: Var,
-        part: Triple,
-    },
+    IndexedSplit { pre: Assertion, index: Var, part: Triple },
+    /// The adversary's choice from a range.
     IndexedNondet(Box<Selection>),
+    /// A uniform draw from a range.
     IndexedProb(Box<Selection>),
     /// A rule that goes beyond the paper.
     Martingale(Box<MartingaleRule>),
