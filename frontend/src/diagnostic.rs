@@ -77,9 +77,10 @@ impl Diagnostic {
     /// Adds "did you mean" if one of `known` is spelt nearly like `name`.
     pub(crate) fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
         let distance = |other: &str| strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase());
-        let nearest = known.into_iter().filter(|other| *other != name).map(|other| (distance(other), other)).min();
+        let plausible = |other: &&str| *other != name && other.len().abs_diff(name.len()) <= 3 && other.len() <= 100;
+        let nearest = known.into_iter().filter(plausible).map(|other| (distance(other), other)).min();
         match nearest {
-            Some((distance, other)) if distance * 3 <= name.chars().count() => {
+            Some((distance, other)) if distance <= 3 && distance * 3 <= name.chars().count() => {
                 self.help(format!("did you mean `{other}`?"))
             }
             _ => self,

@@ -178,8 +178,8 @@ pub(super) fn is_demonic<T>(chain: &[(Choice, T)]) -> Result<bool> {
     let demonic = |link: &(Choice, T)| link.0.weight.is_none();
     match chain.windows(2).find(|pair| demonic(&pair[0]) != demonic(&pair[1])) {
         Some(pair) => Err(Diagnostic::error(pair[1].0.span, "mixing `+[..]` and `&` needs parentheses")
-            .label("this choice")
-            .related(pair[0].0.span, "and this one")
+            .label("and this one")
+            .related(pair[0].0.span, "this choice")
             .help("whether the adversary or the coin goes first changes the meaning")),
         None => Ok(chain.iter().all(demonic)),
     }

@@ -79,19 +79,14 @@ impl Attempt {
 
     /// Runs one tactic. If it fails, the goals are as they were.
     pub(crate) fn step(&mut self, written: &ast::Tactic) -> Result<(), Diagnostic> {
-        self.apply(&self.interpreter.tactic(written), written.span)
+        // A tactic that panics may leave the state half changed.
+        let before = self.state.clone();
+        self.apply(&self.interpreter.tactic(written), written.span).inspect_err(|_| self.state = before)
     }
 
     fn apply(&mut self, tactic: &Tactic, place: Span) -> Result<(), Diagnostic> {
-        // A tactic that panics may leave the state half changed.
-        let mut next = self.state.clone();
-        match guarded(|| next.apply(tactic, &self.interpreter.settings)) {
-            Ok(()) => {
-                self.state = next;
-                Ok(())
-            }
-            Err(failure) => Err(self.explain(&failure, next.stuck_at().or(self.state.goals().next()), place)),
-        }
+        guarded(|| self.state.apply(tactic, &self.interpreter.settings))
+            .map_err(|failure| self.explain(&failure, self.state.stuck_at().or(self.state.goals().next()), place))
     }
 
     /// Runs a whole proof.

@@ -9,6 +9,8 @@ mod interpret;
 pub(crate) mod measure;
 mod memory;
 mod schedule;
+#[cfg(test)]
+mod tests;
 mod theorem;
 mod workspace;
 
@@ -16,4 +18,4 @@ pub(crate) use attempt::Attempt;
 pub(crate) use memory::Memory;
 pub(crate) use schedule::check_all;
 pub(crate) use theorem::{Stated, Statement, Status, Verdict};
-pub(crate) use workspace::{Disk, Workspace};
+pub(crate) use workspace::{Disk, Module, Workspace};

@@ -1,6 +1,6 @@
 //! How the user wrote things, which kernel terms do not remember.
 
-use dolp_kernel::{Assertion, Command, Form, Node, Shape, Term};
+use dolp_kernel::{Assertion, Command, Form, Node, Shape, Syntax, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A use of a named assertion or program.
@@ -30,7 +30,7 @@ impl Notation {
     }
 
     pub(crate) fn name_assertion(&mut self, assertion: Assertion, name: &str, arguments: Vec<Term>) {
-        if !matches!(assertion.shape(), Shape::Top | Shape::Bot) {
+        if !matches!(assertion.shape(), Shape::Top | Shape::Bot) && shows(assertion, &arguments) {
             self.assertions.entry(assertion).or_insert_with(|| Abbreviation { name: name.to_owned(), arguments });
         }
     }
@@ -38,6 +38,7 @@ impl Notation {
     pub(crate) fn name_program(&mut self, command: Command, name: &str, arguments: Vec<Term>) {
         let first = match command.form() {
             Form::Skip | Form::Assign(..) => return,
+            _ if !shows(command, &arguments) => return,
             Form::Seq(statements) => statements[0],
             _ => command,
         };
@@ -64,4 +65,9 @@ impl Notation {
             programs.into_iter().for_each(|(command, abbreviation)| self.add_program(first, command, abbreviation));
         }
     }
+}
+
+/// An argument that the body ignores may name a variable that is out of scope where the same body turns up again.
+fn shows(body: impl Syntax, arguments: &[Term]) -> bool {
+    arguments.iter().flat_map(|argument| argument.variables()).all(|var| body.mentions(var))
 }

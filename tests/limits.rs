@@ -1,0 +1,65 @@
+//! Input that is very deep or very long gets an answer, and the rest of its file is still checked.
+
+use crate::support::{Folder, check_json};
+
+/// The message of the first diagnostic, or nothing if there is none.
+fn answer(declarations: &str) -> String {
+    let run = check_json(&format!("var x : int\n{declarations}\nlemma after : 1 < 2 by auto"));
+    assert_eq!(run.statuses().last().unwrap(), "after proved", "{}", run.stderr);
+    run.json()["diagnostics"][0]["message"].as_str().unwrap_or_default().to_owned()
+}
+
+/// Sixty declarations, each of which uses the one before it twice.
+fn doubling(first: &str, next: impl Fn(usize, usize) -> String) -> String {
+    (1..60).fold(first.to_owned(), |script, at| format!("{script}\n{}", next(at, at - 1)))
+}
+
+#[test]
+fn deep_nesting_names_the_limit() {
+    let nested = |depth: usize| format!("def d = {}x{}", "(".repeat(depth), " + 1)".repeat(depth));
+    assert_eq!(answer(&nested(500)), "");
+    assert!(answer(&nested(200_000)).contains("limit of 1024"));
+    assert!(
+        answer(&format!("program P {{ {} skip {} }}", "if x > 0 {".repeat(50_000), "}".repeat(50_000)))
+            .contains("limit")
+    );
+    assert!(answer(&format!("lemma l : true by {} auto", "try ".repeat(50_000))).contains("limit"));
+}
+
+#[test]
+fn long_is_not_deep() {
+    assert_eq!(answer(&format!("def d = x{}", " + x".repeat(200_000))), "");
+    assert_eq!(answer(&format!("program P {{ {} }}", "x := x + 1; ".repeat(20_000))), "");
+    assert_eq!(answer(&format!("lemma l : true by sorry x{} | auto", " | sorry x".repeat(20_000))), "");
+    assert!(answer(&format!("def d = x{}", " - x".repeat(200_000))).contains("limit on the depth of a term"));
+}
+
+#[test]
+fn a_huge_number_names_the_limit() {
+    assert!(answer(&format!("def d = {}", "9".repeat(1_000_000))).contains("limit on the size of a number"));
+}
+
+#[test]
+fn names_that_double_do_not_fill_the_memory() {
+    assert_eq!(
+        answer(&doubling("def d0(k : int) = k", |at, last| format!("def d{at}(k : int) = d{last}(d{last}(k))"))),
+        ""
+    );
+    assert!(
+        answer(&doubling("program P0 { x := 1 }", |at, last| format!("program P{at} {{ P{last}; P{last} }}")))
+            .contains("limit")
+    );
+    let program = |at, last| format!("program P{at}(k : int) {{ P{last}(2 * k) & P{last}(2 * k + 1) }}");
+    assert!(answer(&doubling("program P0(k : int) { x := k }", program)).contains("limit of 4 MiB"));
+    let tactic = |at, last| format!("tactic t{at}(e) = t{last}(e + e)");
+    assert!(
+        answer(&(doubling("tactic t0(e) = have : e = 0", tactic) + " lemma l : true by t59(x)"))
+            .contains("limit of 4 MiB")
+    );
+}
+
+#[test]
+fn a_file_that_is_too_large_names_the_limit() {
+    let run = Folder::with(&[("a.dolp", &" ".repeat(17 << 20))]).run(&["check", "a.dolp"]);
+    assert!(run.code == 2 && run.stdout.contains("limit of 16 MiB"), "{run}");
+}

@@ -1,0 +1,12 @@
+//! End-to-end tests: each runs the `dolp` binary as a user would.
+
+mod cases;
+mod check;
+mod encodings;
+mod formatter;
+mod imports;
+mod limits;
+mod manual;
+mod messages;
+mod scripts;
+mod support;
