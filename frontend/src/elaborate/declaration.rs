@@ -27,7 +27,11 @@ pub(crate) fn declare(
             let statement = elaborator.statement(theorem).map_err(|error| errors.push(error)).ok();
             let before = errors.len();
             errors.extend(theorem.proof.steps.iter().filter_map(|step| elaborator.check_tactic(step, &[]).err()));
-            let proof = (errors.len() == before).then(|| theorem.proof.clone());
+            let mut proof = theorem.proof.clone();
+            if let Some(first) = errors.get(before) {
+                proof.steps.retain(|step| step.span.end <= first.span.start);
+                proof.end = None;
+            }
             // The linked clauses are part of a statement, and not of its text.
             let mut hasher = std::hash::DefaultHasher::new();
             (fingerprint, statement.as_ref().map(|it| &it.claimed.hypotheses)).hash(&mut hasher);

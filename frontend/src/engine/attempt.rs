@@ -47,7 +47,7 @@ impl Attempt {
     /// The proof after the steps that end before `offset`, or after as many of them as succeed.
     pub(crate) fn at(theorem: &Stated, offset: u32, settings: &Settings) -> Option<Attempt> {
         let mut attempt = Attempt::new(theorem, settings)?;
-        let steps = theorem.proof.iter().flat_map(|proof| &proof.steps);
+        let steps = theorem.proof.steps.iter();
         _ = steps.take_while(|step| step.span.end < offset).try_for_each(|step| attempt.step(step));
         Some(attempt)
     }
@@ -98,7 +98,7 @@ impl Attempt {
         match (ran, proof.end) {
             (Err(failure), _) => self.failed(failure),
             (Ok(()), Some(end)) => self.finish(end),
-            // The parser has reported that the proof has no end.
+            // Why the proof has no end has been reported when it was read.
             (Ok(()), None) => Verdict::unproved(Status::Unknown, Vec::new()),
         }
     }

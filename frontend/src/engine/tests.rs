@@ -43,7 +43,7 @@ fn an_edit_rechecks_only_what_depends_on_it() {
 
 #[test]
 fn the_goals_at_a_place_are_those_after_the_steps_before_it() {
-    let text = "var x : int lemma l : x = x proof have h : x < x + 1; /*1*/ auto; /*2*/ auto; /*3*/";
+    let text = "var x : int lemma l : x = x proof have h : x < x + 1; /*1*/ sorry; /*2*/ sorry; /*3*/ misspelt";
     let (_workspace, module) = open(text, Memory::default());
     let goals = |mark: &str| {
         let attempt = Attempt::at(&module.theorems[0], text.find(mark).unwrap() as u32, &Settings::default());

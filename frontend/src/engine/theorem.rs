@@ -76,8 +76,8 @@ pub(crate) struct Stated {
     pub(crate) header: Span,
     /// `None` if it has an error.
     pub(crate) statement: Option<Statement>,
-    /// `None` if it names a tactic that does not exist.
-    pub(crate) proof: Option<ast::Proof>,
+    /// A proof with an error is cut before the step that has it, and so has no end.
+    pub(crate) proof: ast::Proof,
     /// How many declarations come before it.
     pub(crate) visible: usize,
     pub(super) fingerprint: u64,
@@ -91,7 +91,7 @@ impl Stated {
         written: &ast::Theorem,
         declaration: Span,
         statement: Option<Statement>,
-        proof: Option<ast::Proof>,
+        proof: ast::Proof,
         visible: usize,
         fingerprint: u64,
     ) -> Stated {
@@ -114,9 +114,9 @@ impl Stated {
     pub(crate) fn verdict(&self, settings: &Settings) -> &Verdict {
         self.verdict.get_or_init(|| {
             let start = Instant::now();
-            let verdict = match (Attempt::new(self, settings), &self.proof) {
-                (Some(attempt), Some(proof)) => attempt.run(proof),
-                _ => Verdict::unproved(Status::Unknown, Vec::new()),
+            let verdict = match Attempt::new(self, settings) {
+                Some(attempt) => attempt.run(&self.proof),
+                None => Verdict::unproved(Status::Unknown, Vec::new()),
             };
             let cancelled = settings.cancel.load(std::sync::atomic::Ordering::Relaxed);
             Verdict { time: start.elapsed(), cancelled, ..verdict }
