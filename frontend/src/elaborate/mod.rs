@@ -56,7 +56,7 @@ pub(crate) struct Elaborator<'a> {
     /// Whether a quantifier over a whole sort has been met.
     unbounded: bool,
     expanded: usize,
-    notation: Notation,
+    pub(crate) notation: Notation,
 }
 
 enum Local {

@@ -39,6 +39,7 @@ impl Attempt {
             parameters: statement.parameters.clone(),
             settings: settings.clone(),
             gaps: Mutex::default(),
+            notation: Mutex::default(),
         });
         let state = ProofState::new(statement.claimed.clone());
         Some(Attempt { name: theorem.name.clone(), statement, interpreter, state, width: DEFAULT_WIDTH })
@@ -63,7 +64,11 @@ impl Attempt {
 
     fn printer_with(&self, goal: Option<&Goal>, more: Vec<Var>) -> Printer<'_> {
         let names = goal.map(|goal| self.interpreter.names(goal, more)).unwrap_or_default();
-        Printer::new(self.interpreter.scope()).with_names(names).with_width(self.width.saturating_sub(4).max(20))
+        let notation = self.interpreter.notation.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        Printer::new(self.interpreter.scope())
+            .with_names(names)
+            .with_notation(notation)
+            .with_width(self.width.saturating_sub(4).max(20))
     }
 
     /// The goals that are left, each under a heading.

@@ -11,6 +11,7 @@ use crate::diagnostic::Diagnostic;
 use crate::elaborate::{
     Elaborator, Environment, Frame, Meaning, Passed, Scope, VariableNames, claim_variables, wrong_count,
 };
+use crate::print::Notation;
 use crate::source::Span;
 use crate::syntax::ast::{self, ArgumentKind, ExprKind, Name, TacticKind};
 
@@ -22,6 +23,8 @@ pub(super) struct Interpreter {
     pub(super) settings: Settings,
     /// Each `sorry` that was run and each unproved theorem that was named, with words for it.
     pub(super) gaps: Mutex<Vec<(Span, String)>>,
+    /// How the arguments of tactics were written, so that goals show them in the same way.
+    pub(super) notation: Mutex<Notation>,
 }
 
 impl Interpreter {
@@ -57,7 +60,9 @@ impl Interpreter {
                 let have = self.on_goal(frame, move |this, frame, goal| {
                     let mut elaborator = this.elaborator(frame, goal);
                     let name = name.as_ref().map_or("this".to_owned(), |name| elaborator.new_name(name));
-                    Ok(tactic::have(&name, elaborator.targets(&claim).map_err(as_failure)?.remove(0)))
+                    let target = elaborator.targets(&claim).map_err(as_failure)?.remove(0);
+                    this.keep_notation(&mut elaborator);
+                    Ok(tactic::have(&name, target))
                 });
                 tactic::sequence(std::iter::once(have).chain(proof.iter().map(|proof| tactic::closing(compile(proof)))))
             }
@@ -68,6 +73,7 @@ impl Interpreter {
                     let entry = catalog::find(&name.text).ok_or_else(|| as_failure(elaborator.no_tactic(&name)))?;
                     let arguments =
                         elaborator.hint_arguments(&hints, goal, &|theorem, name| this.consult(theorem, name));
+                    this.keep_notation(&mut elaborator);
                     entry.tactic(&arguments.map_err(as_failure)?)
                 })
             }
@@ -131,6 +137,7 @@ impl Interpreter {
         let consult = |theorem: &Arc<Stated>, name: &Name| self.consult(theorem, name);
         let arguments = written.iter().map(|argument| elaborator.argument(argument, goal, &consult));
         let arguments = arguments.collect::<Result<Vec<_>, _>>().map_err(as_failure)?;
+        self.keep_notation(&mut elaborator);
         entry.tactic(&arguments).or_else(|mut failure| {
             // A definition with no parameters is also an expression.
             let as_term = |(argument, written): (&Argument, &ast::Argument)| match (argument, written.as_expr()) {
@@ -171,6 +178,10 @@ impl Interpreter {
             self.note_gap(name.span, format!("`{}`, which is {}", theorem.name.text, status.word()));
         }
         theorem.known(&self.settings)
+    }
+
+    fn keep_notation(&self, elaborator: &mut Elaborator) {
+        self.notation.lock().unwrap_or_else(PoisonError::into_inner).absorb(std::mem::take(&mut elaborator.notation));
     }
 
     fn note_gap(&self, span: Span, words: String) {

@@ -99,7 +99,8 @@ impl<'d> Layout<'d> {
     }
 
     fn name_of(&self, assertion: Assertion) -> Option<&'d super::notation::Abbreviation> {
-        self.notation().assertions.get(&assertion).filter(|known| self.printer.scope.lookup(&known.name).is_some())
+        self.written(|it| it.assertions.get(&assertion))
+            .filter(|known| self.printer.scope.lookup(&known.name).is_some())
     }
 
     /// `E[f] = r` always, and `Pr[P]` where the user wrote it or the long form could not be read back.
@@ -114,7 +115,7 @@ impl<'d> Layout<'d> {
             _ => return None,
         };
         let number = weight.as_number();
-        let written = self.notation().probabilities.contains(&assertion)
+        let written = self.written(|it| it.probabilities.get(&assertion)).is_some()
             || number.is_some_and(|p| p.sign().is_lt() || *p > Rational::ONE);
         let unclamped = |clamp: Op, end: i64, within: bool| match weight.args() {
             &[limit, other] if *weight.op() == clamp && other == end.into() && limit.as_number().is_none() => {

@@ -65,7 +65,7 @@ impl<'d> Layout<'d> {
 
     /// The longest named program that `rest` starts with, and its number of statements.
     fn named_prefix(&self, rest: &[Command]) -> Option<(usize, &'d Abbreviation)> {
-        let fitting = self.notation().programs.get(&rest[0])?.iter().filter_map(|(program, known)| {
+        let fitting = self.written(|it| it.programs.get(&rest[0]))?.iter().filter_map(|(program, known)| {
             let own = statements(*program);
             (rest.starts_with(&own) && self.printer.scope.lookup(&known.name).is_some()).then_some((own.len(), known))
         });

@@ -33,6 +33,8 @@ const INDENT: isize = 2;
 pub(crate) struct Printer<'a> {
     scope: Scope<'a>,
     names: VariableNames,
+    /// What a proof has written, beside the declarations of the scope.
+    local: Notation,
     width: usize,
     most_nodes: usize,
     most_statements: usize,
@@ -40,13 +42,17 @@ pub(crate) struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub(crate) fn new(scope: Scope<'a>) -> Self {
-        let names = VariableNames::default();
-        Printer { scope, names, width: DEFAULT_WIDTH, most_nodes: MOST_NODES, most_statements: MOST_STATEMENTS }
+        let (names, local) = Default::default();
+        Printer { scope, names, local, width: DEFAULT_WIDTH, most_nodes: MOST_NODES, most_statements: MOST_STATEMENTS }
     }
 
     /// Calls variables by these names. Others go by their own.
     pub(crate) fn with_names(self, names: VariableNames) -> Self {
         Printer { names, ..self }
+    }
+
+    pub(crate) fn with_notation(self, local: Notation) -> Self {
+        Printer { local, ..self }
     }
 
     pub(crate) fn with_width(self, width: usize) -> Self {
@@ -104,8 +110,9 @@ impl<'d> Layout<'d> {
         self.arena.text(text)
     }
 
-    fn notation(&self) -> &'d Notation {
-        self.printer.scope.notation()
+    /// Looks something up in the notation of the scope, and then in that of the proof.
+    fn written<T>(&self, find: impl Fn(&'d Notation) -> Option<T>) -> Option<T> {
+        find(self.printer.scope.notation()).or_else(|| find(&self.printer.local))
     }
 
     /// Counts a node, and tells whether there have been too many.
@@ -150,7 +157,7 @@ impl<'d> Layout<'d> {
         let usual = ["k", "j", "i"].map(str::to_owned).into_iter().chain((1..).map(|number| format!("k{number}")));
         let unused =
             |name: &String| self.printer.scope.lookup(name).is_none() && !self.bound.borrow().contains(&&**name);
-        let mut candidates = self.notation().binders.get(&node).cloned().into_iter().chain(usual.filter(unused));
+        let mut candidates = self.written(|it| it.binders.get(&node)).cloned().into_iter().chain(usual.filter(unused));
         let var = bound_variable(&candidates.find(|name| !free.contains(&&**name)).unwrap_or_default(), sort);
         self.bound.borrow_mut().push(var.name());
         let result = inside(var);

@@ -45,12 +45,16 @@ pub(crate) fn parse_script(file: FileId, text: &str) -> Script {
     let tokens = significant_tokens(text);
     let mut rest = tokens.as_slice();
     while !rest.is_empty() {
-        let length = (1..rest.len()).find(|&at| starts_declaration(rest, at)).unwrap_or(rest.len());
-        let (tokens, following) = rest.split_at(length);
-        let (declaration, error) = parse_declaration(&mut builder, tokens, following.first().copied());
+        let mut length = (1..rest.len()).find(|&at| starts_declaration(rest, at)).unwrap_or(rest.len());
+        let (mut declaration, mut error) = parse_declaration(&mut builder, &rest[..length], rest.get(length).copied());
+        if let Some(stray) = error.as_ref().and_then(|error| stray_word(text, &rest[..length], error))
+            && let (whole, None) = parse_declaration(&mut builder, &rest[..stray], None)
+        {
+            (length, declaration, error) = (stray, whole, None);
+        }
         script.declarations.push(declaration);
         script.errors.extend(error);
-        rest = following;
+        rest = &rest[length..];
     }
     script.roles = builder.roles;
     script
@@ -97,6 +101,14 @@ fn starts_declaration(tokens: &[Lexeme], at: usize) -> bool {
     let in_a_list = matches!(tokens[at - 1].token, Var | Param | Comma);
     let declared = in_a_list && tokens.get(at + 1).is_some_and(|next| next.token == Colon);
     tokens[at].token.starts_declaration() && !declared && !tokens.get(at + 1).is_some_and(follows_a_name)
+}
+
+/// A word that starts a line at or just before an error may be a misspelt keyword, and no part of the declaration.
+fn stray_word(text: &str, tokens: &[Lexeme], error: &Diagnostic) -> Option<usize> {
+    let reached = tokens.partition_point(|lexeme| lexeme.start <= error.span.start as usize);
+    (reached.saturating_sub(2).max(1)..reached).find(|&at| {
+        matches!(tokens[at].token, Token::Name | Token::Invalid) && text[..tokens[at].start].ends_with(['\n', '\r'])
+    })
 }
 
 fn run(builder: &mut Builder, start: Token, tokens: &[Lexeme]) -> Result<Parsed, ParseError> {

@@ -31,6 +31,15 @@ fn an_error_costs_only_its_own_declaration() {
 }
 
 #[test]
+fn a_misspelt_keyword_does_not_break_the_declaration_before_it() {
+    let parsed = script("lemma a : true by auto\nlemam b : true by auto\nvar x : int\ntheo");
+    let help: Vec<_> = parsed.errors.iter().map(|error| error.help.as_deref().unwrap()).collect();
+    assert_eq!((help.len(), help[0]), (2, "did you mean `lemma`?"));
+    assert!(theorem(&parsed.declarations[0]).proof.end.is_some());
+    assert!(matches!(*parsed.declarations[2].kind, DeclarationKind::Var(_)));
+}
+
+#[test]
 fn an_open_or_broken_proof_keeps_its_whole_steps() {
     for (proof, steps) in [("proof a; b x", 2), ("proof a; (b; c); d (1 + ; e qed", 2), ("by a +", 0), ("", 0)] {
         let parsed = script(&format!("lemma l : true {proof}"));
