@@ -13,4 +13,5 @@ pub mod tactic;
 
 pub use goal::{Context, Goal, Hint, Hypothesis, Known, Martingale, Origin, Program, ProgramForm, Target};
 pub use search::{Failure, FailureKind, Message, Piece, Result, Settings};
+pub use solver::contradictory;
 pub use tactic::{Claimed, Outcome, ProofState, Tactic, prove};

@@ -1,5 +1,6 @@
 //! The tactics by name, with their help. Scripts, the REPL's help and the manual all draw on this one table.
 
+mod facts;
 mod structure;
 
 use dolp_kernel::{Assertion, Definition, Term};
@@ -54,7 +55,7 @@ impl Entry {
 }
 
 /// The tactics by subject, in the order of the manual.
-pub const SECTIONS: &[(&str, &[Entry])] = &[("Any goal", structure::ENTRIES)];
+pub const SECTIONS: &[(&str, &[Entry])] = &[("Any goal", structure::ENTRIES), ("Facts", facts::ENTRIES)];
 
 pub fn entries() -> impl Iterator<Item = &'static Entry> {
     SECTIONS.iter().flat_map(|(_, entries)| *entries)

@@ -1,0 +1,134 @@
+//! What the engine does when the value of a product is not the product of its factors' values.
+
+use dolp_kernel::build::{ge, le};
+use dolp_kernel::{Op, Rational, Sort, Term};
+
+use super::constraint::{self, Constraint, Sign};
+use super::eliminate::{highest_power, positive};
+use super::{is_comparison, is_whole, polynomial};
+use crate::Result;
+use crate::algebra::simplex::Side;
+use crate::algebra::{Monomial, Ordered, Polynomial};
+use crate::solver::derive::define;
+use crate::solver::engine::Engine;
+
+/// How often the engine splits on a sign or a value when it has nothing better to do.
+const GUESSES: usize = 8;
+/// An integer factor with at most this many values is tried at each of them.
+const SMALL_RANGE: i64 = 32;
+
+impl Engine<'_> {
+    fn wrong_products(&self) -> impl Iterator<Item = &Monomial> {
+        let linear = &self.linear;
+        linear.monomials.keys().filter(|monomial| monomial.len() > 1).filter(|monomial| {
+            let mut factors = monomial.iter().map(|&factor| linear.monomial_value(&vec![factor]));
+            factors.try_fold(Rational::ONE, |total, factor| Some(&total * &factor?)) != linear.monomial_value(monomial)
+        })
+    }
+
+    pub(in crate::solver) fn has_products(&self) -> bool {
+        self.wrong_products().next().is_some()
+    }
+
+    pub(in crate::solver) fn refute_products(&mut self) -> Result<()> {
+        if !self.has_products() {
+            return Ok(());
+        }
+        // Only an inequality can be multiplied, so each false equation must first say which side is greater.
+        for (atom, truth) in self.atoms() {
+            if !truth && *atom.op() == Op::Eq && is_comparison(atom) && self.once(atom) {
+                self.state(define(atom)?);
+            }
+        }
+        if self.has_news() {
+            return Ok(());
+        }
+        let system = self.system()?;
+        let system = self.eliminate_equations(system)?;
+        let system = self.cancel_factors(system)?;
+        let system = self.eliminate_equations(system)?;
+        let rounded = system.iter().cloned().map(constraint::rounded).collect();
+        let system = self.project(rounded)?;
+        let absurd = match system.iter().find(|each| each.is_absurd()) {
+            Some(absurd) => Some(absurd.clone()),
+            None => self.refute_by_products(&system)?,
+        };
+        match absurd {
+            Some(absurd) => self.state(absurd.clause()?),
+            None => self.failed_products += 1,
+        }
+        Ok(())
+    }
+
+    /// The bounds of the simplex, and the signs of the denominators.
+    fn system(&mut self) -> Result<Vec<Constraint>> {
+        let (linear, mut system) = (&self.linear, Vec::new());
+        for (variable, form) in linear.forms.iter().enumerate() {
+            let [lower, upper] = [Side::Lower, Side::Upper].map(|side| linear.simplex.bound(variable, side));
+            let mut sides = Vec::new();
+            for (bound, direction) in [(lower, 1), (upper, -1)] {
+                let Some((level, (multiplier, literal))) = bound else { continue };
+                let excess = linear.polynomial(&form.sum).minus(&Polynomial::constant(level.real.clone()));
+                let sign = if level.tiny.is_zero() { Sign::NonNegative } else { Sign::Positive };
+                let literal = self.clauses.formula(*literal)?;
+                sides.push(constraint::given(excess.scaled(&direction.into()), sign, multiplier.clone(), literal));
+            }
+            match (lower, upper) {
+                (Some(low), Some(high)) if low.0 == high.0 => {
+                    system.push(constraint::pinched(sides[0].clone(), sides[1].clone()));
+                }
+                _ => system.extend(sides),
+            }
+        }
+        for fraction in self.terms_where(|term| *term.op() == Op::Div) {
+            let denominator = polynomial(self.search, fraction.args()[1]);
+            system.extend(denominator.and_then(|denominator| positive(&system, &denominator)));
+        }
+        self.spend(3 * system.len() as u64)?;
+        Ok(system)
+    }
+
+    /// Splits a factor of a wrong product, in the hope that each case is easier.
+    pub(in crate::solver) fn split_factors(&mut self) -> Result<()> {
+        let factors: Vec<Term> = self.wrong_products().flatten().map(|factor| factor.0).collect();
+        let range = |factor: Term| {
+            let bound = |side| self.linear.bound(&vec![Ordered(factor)], side);
+            let width = (bound(Side::Upper)? - bound(Side::Lower)?).to_i64()?;
+            (factor.sort() == Sort::INT && (1..SMALL_RANGE).contains(&width)).then_some((width, factor))
+        };
+        let small = factors.iter().filter_map(|&factor| range(factor)).min_by_key(|&(width, _)| width);
+        if self.guesses < GUESSES {
+            self.guesses += 1;
+            for subject in factors.iter().copied().chain(self.cofactors(&factors)?) {
+                self.split_around(subject, Rational::ZERO)?;
+                if self.has_news() {
+                    return Ok(());
+                }
+            }
+        }
+        if let Some((factor, value)) = small.and_then(|(_, factor)| Some((factor, self.value(factor)?))) {
+            self.split_around(factor, value)?;
+        }
+        Ok(())
+    }
+
+    fn split_around(&mut self, subject: Term, value: Rational) -> Result<()> {
+        let monomial = vec![Ordered(subject)];
+        let beyond = |side, order| self.linear.bound(&monomial, side).is_some_and(|at| at.cmp(&value) == order);
+        if !(beyond(Side::Lower, std::cmp::Ordering::Greater) || beyond(Side::Upper, std::cmp::Ordering::Less)) {
+            self.split(le(subject, value.clone())?);
+            self.split(ge(subject, value)?);
+        }
+        Ok(())
+    }
+
+    /// The sums of integers that these factors are multiplied by. Such a sum is 0, or at least 1 away from it.
+    fn cofactors(&mut self, factors: &[Term]) -> Result<Vec<Term>> {
+        let system = self.system()?;
+        let system = self.eliminate_equations(system)?;
+        let pairs =
+            system.iter().flat_map(|each| factors.iter().map(|&factor| highest_power(&each.polynomial, factor)));
+        let is_whole_sum = |sum: &Polynomial| sum.monomials().len() > 1 && sum.monomials().all(|each| is_whole(each.0));
+        Ok(pairs.filter(|(_, sum)| is_whole_sum(sum)).map(|(_, sum)| sum.term()).collect::<Result<_, _>>()?)
+    }
+}

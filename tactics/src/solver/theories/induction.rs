@@ -1,0 +1,82 @@
+//! Lemmas about sums, products and powers, each proved by induction on an upper end or an exponent.
+
+use dolp_kernel::build::{add, ge, min};
+use dolp_kernel::{Binder, Fact, Fold, Op, Role, Sort, Structural, Syntax, Term, Var};
+use rustc_hash::FxHashSet;
+
+use crate::Result;
+use crate::search::Search;
+use crate::solver::derive::{assume, congruence, define, specialize};
+use crate::solver::engine::Engine;
+use crate::solver::problem::prove_lemma;
+use crate::solver::promise::Promise;
+
+/// A claim that holds for every integer `index`, and plainly so up to `start`.
+pub(super) struct Induction {
+    pub(super) index: Var,
+    pub(super) start: Term,
+    pub(super) claim: Term,
+    /// Universal premises inside the claim. The step may use them at `index + 1`.
+    pub(super) premises: Vec<Term>,
+    /// Bodies, each with two positions. The step may use that it has equal values there if those are equal.
+    pub(super) alike: Vec<(Binder<Term>, Term, Term)>,
+}
+
+/// The variable of every induction. No lemma shows it, so it is fresh for each.
+pub(super) fn index() -> Var {
+    Var::new("·n", 0, Sort::INT, Role::Logical)
+}
+
+impl Induction {
+    pub(super) fn new(index: Var, start: Term, claim: Term) -> Self {
+        Self { index, start, claim, premises: Vec::new(), alike: Vec::new() }
+    }
+
+    fn at(&self, value: Term) -> dolp_kernel::Result<Term> {
+        self.claim.substitute(&[(self.index, value)])
+    }
+
+    /// The defining formulas of the sums, products and powers of the claim that depend on the index.
+    fn definitions(&self, value: Term) -> Result<Vec<Fact>> {
+        let (mut found, mut seen, mut waiting) = (Vec::new(), FxHashSet::default(), vec![self.claim]);
+        while let Some(term) = waiting.pop() {
+            if seen.insert(term) && term.mentions(self.index) {
+                if matches!(term.op(), Op::Pow | Op::Fold(Fold::Sum | Fold::Product)) {
+                    found.push(define(term.substitute(&[(self.index, value)])?)?);
+                }
+                waiting.extend(term.args());
+            }
+        }
+        Ok(found)
+    }
+
+    fn prove(&self, search: &mut Search, end: Term) -> Result<Fact> {
+        let (index, start, next) = (self.index, min(self.start, end)?, add(self.index, 1)?);
+        let base = prove_lemma(search, &self.definitions(start)?, self.at(start)?)?;
+
+        let mut known = [self.definitions(next)?, self.definitions(index.into())?].concat();
+        known.push(assume(self.claim)?);
+        for &premise in &self.premises {
+            known.push(specialize(premise, next)?);
+        }
+        for &(body, one, other) in &self.alike {
+            known.push(congruence(&[(one, other)], body.at(one)?, body.at(other)?)?);
+        }
+        let step = prove_lemma(search, &known, self.at(next)?)?;
+
+        let proof = Fact::by(Structural::Induction { index, start, claim: self.claim, base, step })?;
+        let body = Fact::by(Structural::Instantiate { proof, values: vec![(index, end)] })?;
+        let reached = prove_lemma(search, &[], ge(end, start)?)?;
+        Ok(Fact::by(Structural::Cut { lemmas: vec![reached.into()], body })?)
+    }
+}
+
+impl Engine<'_> {
+    /// States the claim at `end`. It is proved only if it is used.
+    pub(super) fn by_induction(&mut self, end: Term, make: impl FnOnce(Var) -> Result<Induction>) -> Result<()> {
+        let induction = make(index())?;
+        self.spend(20)?;
+        self.state(Promise::new(induction.at(end)?, move |search| induction.prove(search, end)));
+        Ok(())
+    }
+}
