@@ -6,6 +6,7 @@
 mod algebra;
 pub mod catalog;
 mod goal;
+pub mod refute;
 mod search;
 pub mod semantics;
 mod solver;

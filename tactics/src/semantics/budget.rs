@@ -59,6 +59,7 @@ pub struct Budget {
     ticks: u64,
     used: u64,
     states: usize,
+    heads: usize,
     cancel: Arc<AtomicBool>,
 }
 
@@ -69,7 +70,7 @@ impl Budget {
 
     pub fn new(steps: u64) -> Self {
         let ticks = steps.saturating_mul(TICKS_PER_STEP);
-        Self { ticks, used: 0, states: Self::DEFAULT_STATES, cancel: Arc::default() }
+        Self { ticks, used: 0, states: Self::DEFAULT_STATES, heads: usize::MAX, cancel: Arc::default() }
     }
 
     /// Sets the most nodes of one game. A large state counts as several.
@@ -85,6 +86,41 @@ impl Budget {
     /// The steps taken so far.
     pub fn spent(&self) -> u64 {
         self.used.div_ceil(TICKS_PER_STEP)
+    }
+
+    pub(crate) fn steps_left(&self) -> u64 {
+        self.ticks_left() / TICKS_PER_STEP
+    }
+
+    pub(crate) fn ticks_left(&self) -> u64 {
+        self.ticks.saturating_sub(self.used)
+    }
+
+    /// A fresh budget with the same limits, for at most this many of the steps that are left.
+    pub(crate) fn part(&self, steps: u64) -> Self {
+        Self { ticks: steps.saturating_mul(TICKS_PER_STEP).min(self.ticks_left()), used: 0, ..self.clone() }
+    }
+
+    /// Runs `work` on a part of the budget. If only that part runs out, or another limit is met, there is no result.
+    pub(crate) fn attempt<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        let mut part = self.part(steps);
+        let result = work(&mut part);
+        self.tick(part.used.min(part.ticks + 1) as usize)?;
+        Ok(result.ok())
+    }
+
+    pub(crate) fn exhaust(&mut self) -> Stop {
+        self.used = self.used.max(self.ticks);
+        Stop::Steps
+    }
+
+    /// Sets the most states at the loop heads of one game.
+    pub(crate) fn with_heads(self, heads: usize) -> Self {
+        Self { heads, ..self }
+    }
+
+    pub(crate) fn heads(&self) -> usize {
+        self.heads
     }
 
     pub(crate) fn states(&self) -> usize {

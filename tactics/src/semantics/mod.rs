@@ -3,16 +3,21 @@
 //! A command is compiled to a [`Machine`]. From concrete starts, that unfolds into a [`Game`] between coins and
 //! the adversary, which is solved in exact arithmetic.
 
+pub(crate) mod assertions;
 mod budget;
 mod game;
 mod linear;
-mod terms;
+mod quantity;
+mod summary;
+pub(crate) mod terms;
 #[cfg(test)]
 pub(crate) mod testing;
 
+pub use assertions::{Choice, Distribution, Move, Quantity, Shortfall, Verdict, Violation, decide};
 pub use budget::{Budget, Result, Stop};
 use dolp_kernel::{Value, Var};
 pub use game::{Aim, Game, Kind, LoopHead, Machine, NodeId, Outcome, Solution, Strategy};
+pub use summary::{Answer, Extremes, Mean, Run, Table};
 pub use terms::Evaluator;
 
 /// Values for some variables.

@@ -17,6 +17,7 @@ struct Explorer<'a> {
     budget: &'a mut Budget,
     game: Game,
     cells: usize,
+    heads: usize,
     /// The edges of the node that is being expanded.
     edges: Vec<(NodeId, Rational)>,
 }
@@ -42,8 +43,15 @@ impl Game {
             heads: vec![Vec::new(); machine.loops().len()],
             cut: None,
         };
-        let mut explorer =
-            Explorer { machine, evaluator: machine.evaluator.fork(), budget, game, cells: 0, edges: Vec::new() };
+        let mut explorer = Explorer {
+            machine,
+            evaluator: machine.evaluator.fork(),
+            budget,
+            game,
+            cells: 0,
+            heads: 0,
+            edges: Vec::new(),
+        };
         explorer.evaluator.load(parameters);
         for start in starts {
             explorer.begin(start)?;
@@ -155,7 +163,11 @@ impl Explorer<'_> {
     fn has_room(&self) -> Result<()> {
         // Edges take memory too, though far less than nodes.
         let weight = self.game.nodes.len() + (self.cells + self.game.successors.total()) / CELLS_PER_STATE;
-        if weight > self.budget.states() { Err(Stop::States(self.budget.states())) } else { Ok(()) }
+        if weight > self.budget.states() || self.heads > self.budget.heads() {
+            Err(Stop::States(self.budget.states()))
+        } else {
+            Ok(())
+        }
     }
 
     fn add_edge(&mut self, place: Place, weight: Rational) -> Result<()> {
@@ -169,6 +181,7 @@ impl Explorer<'_> {
         self.restore(node);
         match action {
             Action::Head(number, guard) => {
+                self.heads += 1;
                 let goes_on = self.evaluator.run_truth(guard, self.budget)?;
                 self.add_edge(next[usize::from(!goes_on)], Rational::ONE)?;
                 Ok(Kind::Head(*number))

@@ -131,6 +131,14 @@ impl Machine {
         &self.loops
     }
 
+    /// What is added to the counters, apart from their starting values.
+    pub(crate) fn increments(&self) -> impl Iterator<Item = Term> {
+        self.instructions.iter().filter_map(|instruction| match &instruction.action {
+            Action::Pay(counter, amount) if amount.term != self.counters[*counter].into() => Some(amount.term),
+            _ => None,
+        })
+    }
+
     fn push(&mut self, action: Action, next: Vec<Place>, command: Command) -> Place {
         self.instructions.push(Instruction { action, next, command, live: Vec::new() });
         self.instructions.len() - 1

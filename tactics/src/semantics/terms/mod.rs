@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use dolp_kernel::{Binder, Definition, Fold, Op, Rational, Role, Sort, Syntax, Term, Value, Var};
 use indexmap::IndexSet;
+pub(crate) use quantifiers::{Interval, Turns, if_known, unfolded};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::budget::size;
