@@ -7,6 +7,7 @@ mod engine;
 mod files;
 mod print;
 mod report;
+mod run;
 mod source;
 mod syntax;
 

@@ -2,6 +2,7 @@
 
 mod check;
 mod fmt;
+mod run;
 
 use clap::{CommandFactory, Parser};
 
@@ -23,6 +24,8 @@ pub(crate) enum Exit {
 enum Command {
     /// Check the theorems of scripts
     Check(check::Arguments),
+    /// Give the exact outcomes of a program
+    Run(run::Arguments),
     /// Set the white space of scripts
     Fmt(fmt::Arguments),
     /// Print a completion script for a shell
@@ -32,6 +35,7 @@ enum Command {
 pub(crate) fn run() -> Exit {
     match Command::parse() {
         Command::Check(arguments) => check::run(&arguments),
+        Command::Run(arguments) => run::run(&arguments),
         Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

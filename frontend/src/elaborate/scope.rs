@@ -132,7 +132,7 @@ impl Environment {
     }
 
     /// The clauses that share a parameter with `variables` or with another of these clauses, in their order.
-    pub(super) fn linked_clauses(&self, variables: impl FnOnce() -> Vec<Var>) -> Vec<(Term, Span)> {
+    pub(crate) fn linked_clauses(&self, variables: impl FnOnce() -> Vec<Var>) -> Vec<(Term, Span)> {
         if self.clauses.is_empty() {
             return Vec::new();
         }

@@ -4,14 +4,15 @@ use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, Once, PoisonError};
 
-use dolp_kernel::{Syntax, Var};
-use dolp_tactics::{Failure, Goal, Outcome, Piece, ProofState, Settings, Tactic, tactic};
+use dolp_kernel::{Syntax, Value, Var};
+use dolp_tactics::{Failure, Goal, Outcome, Piece, ProofState, Settings, Tactic, refute, tactic};
 
 use super::interpret::Interpreter;
-use super::{Stated, Statement, Status, Verdict, emptiness};
+use super::{Stated, Statement, Status, Verdict, emptiness, refutation};
 use crate::diagnostic::{Diagnostic, count};
 use crate::elaborate::claim_variables;
 use crate::print::{DEFAULT_WIDTH, Printer};
+use crate::report::counterexample::named;
 use crate::source::Span;
 use crate::syntax::ast::{self, Name};
 
@@ -25,6 +26,8 @@ pub(crate) struct Attempt {
     statement: Statement,
     interpreter: Arc<Interpreter>,
     state: ProofState,
+    /// The values that the solver suggested when a tactic last failed.
+    model: Vec<(Var, Value)>,
     /// The columns that goals and messages are laid out to.
     pub(crate) width: usize,
 }
@@ -42,7 +45,14 @@ impl Attempt {
             notation: Mutex::default(),
         });
         let state = ProofState::new(statement.claimed.clone());
-        Some(Attempt { name: theorem.name.clone(), statement, interpreter, state, width: DEFAULT_WIDTH })
+        Some(Attempt {
+            name: theorem.name.clone(),
+            statement,
+            interpreter,
+            state,
+            model: Vec::new(),
+            width: DEFAULT_WIDTH,
+        })
     }
 
     /// The proof after the steps that end before `offset`, or after as many of them as succeed.
@@ -91,6 +101,7 @@ impl Attempt {
 
     fn apply(&mut self, tactic: &Tactic, place: Span) -> Result<(), Diagnostic> {
         guarded(|| self.state.apply(tactic, &self.interpreter.settings))
+            .inspect_err(|failure| self.model.clone_from(&failure.model))
             .map_err(|failure| self.explain(&failure, self.state.stuck_at().or(self.state.goals().next()), place))
     }
 
@@ -134,13 +145,21 @@ impl Attempt {
 
     /// The verdict on a proof that did not work.
     fn failed(&self, mut failure: Diagnostic) -> Verdict {
+        if let Some(refuted) =
+            refutation::verdict(&self.name, &self.statement, &self.model, &self.interpreter, self.width)
+        {
+            return refuted;
+        }
         failure.message = format!("`{}` is not proved: {}", self.name.text, failure.message);
         Verdict::unproved(Status::Unknown, vec![failure])
     }
 
     fn explain(&self, failure: &Failure, goal: Option<&Goal>, step: Span) -> Diagnostic {
         let pieces = std::iter::once(&failure.message).chain(&failure.notes).flat_map(|message| &message.0);
-        let printer = self.printer_with(goal, pieces.flat_map(piece_variables).collect());
+        let printer = self.printer_with(
+            goal,
+            pieces.flat_map(piece_variables).chain(failure.fact.into_iter().flat_map(Syntax::variables)).collect(),
+        );
         let place = failure.origin.map_or(step, Span::from);
         let message = printer.clone().on_one_line().message(&failure.message);
         let mut error = Diagnostic::error(place, message);
@@ -148,6 +167,10 @@ impl Attempt {
             error = error.related(step, "in this step");
         }
         error.notes.extend(failure.notes.iter().map(|note| printer.message(note)));
+        if let Ok(Some(state)) = guarded(|| Ok(refute::breaking_state(failure, &self.interpreter.settings))) {
+            let state = named(&state, printer.names());
+            error.notes.extend((!state.0.is_empty()).then(|| format!("that is false where {state}")));
+        }
         error.notes.extend(goal.map(|goal| show_goal("goal", goal, &printer)));
         error
     }

@@ -8,6 +8,7 @@ mod emptiness;
 mod interpret;
 pub(crate) mod measure;
 mod memory;
+mod refutation;
 mod schedule;
 #[cfg(test)]
 mod tests;

@@ -9,6 +9,7 @@ use dolp_tactics::{Claimed, Known, Settings};
 use super::Attempt;
 use crate::diagnostic::Diagnostic;
 use crate::elaborate::Environment;
+use crate::report::counterexample::Counterexample;
 use crate::source::Span;
 use crate::syntax::ast::{self, Name};
 
@@ -40,6 +41,8 @@ pub(crate) struct Verdict {
     /// What the kernel made: one theorem for each target if the status is `Proved`, and else none.
     pub(crate) theorems: Vec<Theorem>,
     pub(crate) diagnostics: Vec<Diagnostic>,
+    /// Why the status is `Refuted`.
+    pub(crate) counterexample: Option<Box<Counterexample>>,
     /// The time that it took, search and kernel together.
     pub(crate) time: Duration,
     /// The work was stopped from outside, so the verdict says nothing of the theorem.
@@ -52,7 +55,14 @@ impl Verdict {
     }
 
     pub(super) fn unproved(status: Status, diagnostics: Vec<Diagnostic>) -> Verdict {
-        Verdict { status, theorems: Vec::new(), diagnostics, time: Duration::ZERO, cancelled: false }
+        Verdict {
+            status,
+            theorems: Vec::new(),
+            diagnostics,
+            counterexample: None,
+            time: Duration::ZERO,
+            cancelled: false,
+        }
     }
 }
 

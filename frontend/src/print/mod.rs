@@ -51,6 +51,10 @@ impl<'a> Printer<'a> {
         Printer { names, ..self }
     }
 
+    pub(crate) fn names(&self) -> &VariableNames {
+        &self.names
+    }
+
     pub(crate) fn with_notation(self, local: Notation) -> Self {
         Printer { local, ..self }
     }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use serde::Serialize;
 
+use super::counterexample::Counterexample;
 use super::{Finding, Findings};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::engine::Status;
@@ -24,6 +25,8 @@ struct Theorem<'a> {
     status: Status,
     rules: Vec<String>,
     hypotheses: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counterexample: Option<&'a Counterexample>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stats: Option<Stats>,
 }
@@ -83,6 +86,7 @@ fn theorem<'a>(sources: &'a Sources, finding: &Finding<'a>) -> Theorem<'a> {
         status: finding.verdict.status,
         rules: program_rules(&finding.verdict.theorems).iter().map(ToString::to_string).collect(),
         hypotheses: finding.hypotheses(),
+        counterexample: finding.verdict.counterexample.as_deref(),
         stats: finding.cost.as_ref().map(|cost| Stats {
             search_seconds: finding.search_time(cost).as_secs_f64(),
             kernel_seconds: cost.kernel_time.as_secs_f64(),

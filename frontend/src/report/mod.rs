@@ -1,6 +1,8 @@
 //! Results and diagnostics, written out for people and for programs.
 
+pub(crate) mod counterexample;
 mod excerpt;
+pub(crate) mod figures;
 pub(crate) mod json;
 pub(crate) mod text;
 
