@@ -4,12 +4,18 @@
 //! its proof from theirs. [`ProofState::finish`] builds the proof term and hands it to the kernel.
 
 mod algebra;
+mod auto;
 pub mod catalog;
+mod derive;
+mod entail;
+mod forward;
 mod goal;
+mod loops;
 pub mod refute;
 mod search;
 pub mod semantics;
 mod solver;
+mod symbolic;
 pub mod tactic;
 
 pub use goal::{Context, Goal, Hint, Hypothesis, Known, Martingale, Origin, Program, ProgramForm, Target};

@@ -1,7 +1,11 @@
 //! The tactics by name, with their help. Scripts, the REPL's help and the manual all draw on this one table.
 
+mod commands;
+mod entailments;
 mod facts;
+mod loops;
 mod structure;
+mod triples;
 
 use dolp_kernel::{Assertion, Definition, Term};
 
@@ -55,7 +59,14 @@ impl Entry {
 }
 
 /// The tactics by subject, in the order of the manual.
-pub const SECTIONS: &[(&str, &[Entry])] = &[("Any goal", structure::ENTRIES), ("Facts", facts::ENTRIES)];
+pub const SECTIONS: &[(&str, &[Entry])] = &[
+    ("Any goal", structure::ENTRIES),
+    ("Commands", commands::ENTRIES),
+    ("Triples", triples::ENTRIES),
+    ("Loops", loops::ENTRIES),
+    ("Entailments", entailments::ENTRIES),
+    ("Facts", facts::ENTRIES),
+];
 
 pub fn entries() -> impl Iterator<Item = &'static Entry> {
     SECTIONS.iter().flat_map(|(_, entries)| *entries)
@@ -63,4 +74,34 @@ pub fn entries() -> impl Iterator<Item = &'static Entry> {
 
 pub fn find(name: &str) -> Option<&'static Entry> {
     entries().find(|entry| entry.name == name)
+}
+
+fn terms(arguments: &[Argument]) -> Option<Vec<Term>> {
+    let plain = |argument: &Argument| match *argument {
+        Argument::Term { term, range: None, name: None } => Some(term),
+        _ => None,
+    };
+    arguments.iter().map(plain).collect()
+}
+
+fn assertions(arguments: &[Argument]) -> Option<Vec<Assertion>> {
+    arguments
+        .iter()
+        .map(|each| if let Argument::Assertion(assertion) = *each { Some(assertion) } else { None })
+        .collect()
+}
+
+fn hints(arguments: &[Argument]) -> Option<Vec<(Hint, Option<Origin>)>> {
+    arguments
+        .iter()
+        .map(|each| if let Argument::Hint(hint, origin) = each { Some((hint.clone(), *origin)) } else { None })
+        .collect()
+}
+
+fn optional_name(arguments: &[Argument]) -> Option<Option<&str>> {
+    match arguments {
+        [] => Some(None),
+        [Argument::Name(name)] => Some(Some(name)),
+        _ => None,
+    }
 }

@@ -137,6 +137,10 @@ impl Known {
         Ok(self)
     }
 
+    pub(crate) fn is_fact(&self) -> bool {
+        self.parts.iter().all(|(statement, _)| matches!(statement.claim, Claim::Fact(_)))
+    }
+
     pub(crate) fn is_missing(&self) -> bool {
         self.parts.iter().any(|(_, evidence)| matches!(evidence, Evidence::Missing))
     }

@@ -19,6 +19,8 @@ struct Annotated {
     origin: Option<Origin>,
     /// The steps that this is made of, once names and sequences are opened; 0 if they are all `assert`.
     commands: usize,
+    /// Whether it has no loop and no outline step, so that the command says everything.
+    plain: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -45,6 +47,17 @@ pub enum ProgramForm {
     },
 }
 
+impl ProgramForm {
+    fn children(&self) -> Vec<&Program> {
+        match self {
+            Self::Atomic | Self::Assert(_) => Vec::new(),
+            Self::Seq(parts) | Self::Nondet(parts) => parts.iter().collect(),
+            Self::Prob(_, left, right) | Self::If(_, left, right) => vec![left, right],
+            Self::While { body, .. } | Self::Named { body, .. } => vec![body],
+        }
+    }
+}
+
 impl Program {
     fn new(form: ProgramForm, command: Command) -> Self {
         let commands = match &form {
@@ -53,7 +66,9 @@ impl Program {
             ProgramForm::Seq(steps) => steps.iter().map(|step| step.0.commands).sum(),
             _ => 1,
         };
-        Self(Arc::new(Annotated { form, command, origin: None, commands }))
+        let plain = !matches!(form, ProgramForm::While { .. } | ProgramForm::Assert(_))
+            && form.children().iter().all(|part| part.is_plain());
+        Self(Arc::new(Annotated { form, command, origin: None, commands, plain }))
     }
 
     pub fn skip() -> Self {
@@ -118,9 +133,9 @@ impl Program {
 
     /// The same program, known to stand at this place.
     pub fn at(self, origin: Origin) -> Self {
-        let Annotated { command, commands, .. } = *self.0;
+        let Annotated { command, commands, plain, .. } = *self.0;
         let form = Arc::try_unwrap(self.0).map_or_else(|shared| shared.form.clone(), |own| own.form);
-        Self(Arc::new(Annotated { form, command, origin: Some(origin), commands }))
+        Self(Arc::new(Annotated { form, command, origin: Some(origin), commands, plain }))
     }
 
     pub fn form(&self) -> &ProgramForm {
@@ -143,12 +158,16 @@ impl Program {
 
     /// The programs directly inside this one.
     pub(crate) fn children(&self) -> Vec<&Self> {
-        match self.form() {
-            ProgramForm::Atomic | ProgramForm::Assert(_) => Vec::new(),
-            ProgramForm::Seq(parts) | ProgramForm::Nondet(parts) => parts.iter().collect(),
-            ProgramForm::Prob(_, left, right) | ProgramForm::If(_, left, right) => vec![left, right],
-            ProgramForm::While { body, .. } | ProgramForm::Named { body, .. } => vec![body],
-        }
+        self.form().children()
+    }
+
+    /// Whether it is more than `assert` steps.
+    pub(crate) fn has_commands(&self) -> bool {
+        self.0.commands > 0
+    }
+
+    pub(crate) fn is_plain(&self) -> bool {
+        self.0.plain
     }
 
     /// This program and all that are inside it, each once, from left to right.
@@ -180,14 +199,13 @@ impl Program {
         steps
     }
 
-    /// The variables that its hints and outline steps speak of.
-    pub(crate) fn annotated_variables(&self) -> Vec<Var> {
-        let of = |program: &Self| match program.form() {
-            ProgramForm::While { hints, .. } => hints.iter().flat_map(|(hint, _)| hint.variables()).collect(),
-            ProgramForm::Assert(assertion) => assertion.variables(),
-            _ => Vec::new(),
-        };
-        self.descendants().into_iter().flat_map(of).collect()
+    /// The hints of a loop. Any other program has none.
+    pub(crate) fn hints(&self) -> &[(Hint, Option<Origin>)] {
+        if let ProgramForm::While { hints, .. } = self.form() { hints } else { &[] }
+    }
+
+    pub(crate) fn hinted_variables(&self) -> Vec<Var> {
+        self.hints().iter().flat_map(|(hint, _)| hint.variables()).collect()
     }
 
     /// Replaces logical variables everywhere, hints included.
@@ -247,5 +265,21 @@ impl Program {
 impl From<Command> for Program {
     fn from(command: Command) -> Self {
         Self::plain(command, &mut FxHashMap::default())
+    }
+}
+
+/// Programs are equal when they are the same one, or are the same command and carry nothing else.
+impl PartialEq for Program {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+            || (self.is_plain() && other.is_plain() && self.command() == other.command())
+    }
+}
+
+impl Eq for Program {}
+
+impl std::hash::Hash for Program {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.command().hash(state);
     }
 }

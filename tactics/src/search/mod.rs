@@ -3,6 +3,7 @@
 mod failure;
 
 use std::any::{Any, TypeId};
+use std::hash::Hash;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -10,7 +11,7 @@ use dolp_kernel::{Claim, Error, Fact, Judgement, Obligation, Proof, Role, Sort, 
 pub use failure::{Failure, FailureKind, Message, Piece, Result};
 use rustc_hash::FxHashMap;
 
-use crate::{message, solver};
+use crate::solver;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -50,9 +51,6 @@ pub(crate) struct Search {
     scopes: FxHashMap<(Scope, Term, Vec<Claim>), Scope>,
     memories: FxHashMap<TypeId, Box<dyn Any>>,
 }
-
-#[derive(Default)]
-struct Solved(FxHashMap<(Scope, Term), Result<Fact>>);
 
 impl Search {
     pub(crate) fn new(settings: &Settings, next_serial: u32) -> Self {
@@ -142,29 +140,49 @@ impl Search {
         table.downcast_mut().expect("tables are stored under their own type")
     }
 
-    /// Proves a formula from the facts in scope.
-    pub(crate) fn prove(&mut self, goal: Term) -> Result<Fact> {
-        let key = (self.scope, goal);
-        if let Some(known) = self.memory::<Solved>().0.get(&key) {
+    /// Works something out once for each scope. The key's type tells one kind of work from another.
+    pub(crate) fn remembered<K: Hash + Eq + 'static, V: Clone + 'static>(
+        &mut self,
+        key: K,
+        work: impl FnOnce(&mut Self) -> Result<V>,
+    ) -> Result<V> {
+        let key = (self.scope, key);
+        if let Some(known) = self.memory::<FxHashMap<(Scope, K), Result<V>>>().get(&key) {
             return known.clone();
         }
-        let facts = self.facts.clone();
-        let outcome = self.attempt(|search| solver::prove(search, &facts, goal))?;
-        self.memory::<Solved>().0.insert(key, outcome.clone());
+        let outcome = self.attempt(work)?;
+        self.memory::<FxHashMap<(Scope, K), Result<V>>>().insert(key, outcome.clone());
         outcome
+    }
+
+    /// Proves a formula from the facts in scope.
+    pub(crate) fn prove(&mut self, goal: Term) -> Result<Fact> {
+        #[derive(PartialEq, Eq, Hash)]
+        struct Proving(Term);
+        self.remembered(Proving(goal), |search| {
+            let facts = search.facts.clone();
+            solver::prove(search, &facts, goal)
+        })
     }
 
     /// Has the kernel check a step, and proves the side conditions that it asks for.
     pub(crate) fn apply<J: Judgement>(&mut self, step: impl Into<Step<J>>) -> Result<Proof<J>> {
+        self.apply_with(step, Self::prove)
+    }
+
+    pub(crate) fn apply_with<J: Judgement>(
+        &mut self,
+        step: impl Into<Step<J>>,
+        mut prove: impl FnMut(&mut Self, Term) -> Result<Fact>,
+    ) -> Result<Proof<J>> {
         self.spend(1)?;
         let step = step.into();
         match Proof::by(step.clone()) {
             Err(Error::Unproved { rule, obligations }) => {
                 let mut given = Vec::with_capacity(obligations.len());
                 for Obligation { condition, formula } in obligations {
-                    let needs =
-                        |failure: Box<Failure>| failure.within(message![format!("{rule} needs that {condition}")]);
-                    given.push(self.prove(formula).map_err(needs)?);
+                    let needs = |failure: Box<Failure>| failure.within(format!("{rule} needs that {condition}"));
+                    given.push(prove(self, formula).map_err(needs)?);
                 }
                 Ok(Proof::given(step, given)?)
             }

@@ -76,6 +76,12 @@ impl Refinement {
 /// The proofs of a step's subgoals, to be taken in order.
 pub(crate) struct Proofs(std::vec::IntoIter<AnyProof>);
 
+impl From<Vec<AnyProof>> for Proofs {
+    fn from(proofs: Vec<AnyProof>) -> Self {
+        Self(proofs.into_iter())
+    }
+}
+
 macro_rules! take {
     ($($name:ident: $variant:ident),*) => {$(
         pub(crate) fn $name(&mut self) -> Result<dolp_kernel::$variant> {
@@ -201,7 +207,7 @@ impl ProofState {
         let mut proofs: Vec<Option<AnyProof>> = vec![None; self.goals_made];
         for (step, justify) in self.taken.iter().zip(justifications).rev() {
             let premises: Vec<_> = proofs[step.subgoals.clone()].iter_mut().filter_map(Option::take).collect();
-            let proof = in_context(&mut search, &step.context, |search| justify(search, Proofs(premises.into_iter())))?;
+            let proof = in_context(&mut search, &step.context, |search| justify(search, premises.into()))?;
             proofs[step.goal] = Some(proof);
         }
         let check = |(statement, proof): (Statement, Option<AnyProof>)| {

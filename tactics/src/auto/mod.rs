@@ -1,0 +1,79 @@
+//! The automatic proof search: which engine takes which goal.
+
+use dolp_kernel::{AnyProof, Assertion, Entailment, Triple, TripleRule};
+
+use crate::derive::{sequence, strengthen, weaken};
+use crate::entail::entail;
+use crate::forward::{self, Divergences, Live};
+use crate::search::Search;
+use crate::{Failure, Program, ProgramForm, Result, Target, message};
+
+pub(crate) fn prove(search: &mut Search, target: &Target) -> Result<AnyProof> {
+    Ok(match *target {
+        Target::Fact(formula) => search.prove(formula)?.into(),
+        Target::Entailment(source, target) => entail(search, source, target)?.into(),
+        Target::Triple(pre, ref program, post) => triple(search, pre, program, post)?.into(),
+    })
+}
+
+/// A triple inside a larger proof. There an outline step may lose what the rule has named, which its author
+/// cannot mention, so a second try only checks the steps.
+pub(crate) fn triple(search: &mut Search, pre: Assertion, program: &Program, post: Assertion) -> Result<Triple> {
+    match search.attempt(|search| outlined(search, pre, program, post))? {
+        Err(failure) if program.steps().iter().any(|step| as_outline_step(step).is_some()) => {
+            search.attempt(|search| whole(search, pre, program, post))?.map_err(|_| failure)
+        }
+        outcome => outcome,
+    }
+}
+
+fn as_outline_step(step: &Program) -> Option<Assertion> {
+    if let ProgramForm::Assert(assertion) = step.form() { Some(*assertion) } else { None }
+}
+
+/// Proves each stretch of the program between two `assert` steps on its own.
+pub(crate) fn outlined(search: &mut Search, pre: Assertion, program: &Program, post: Assertion) -> Result<Triple> {
+    let steps = if program.is_plain() { Vec::new() } else { program.steps() };
+    if steps.iter().all(|step| as_outline_step(step).is_none()) {
+        return whole(search, pre, program, post);
+    }
+    let (mut reached, mut triples) = (pre, Vec::<Triple>::new());
+    // The entailments between assertions that no command follows yet.
+    let mut pending: Vec<Entailment> = Vec::new();
+    for stretch in steps.split_inclusive(|step| as_outline_step(step).is_some()).chain([&[][..]]) {
+        let claimed = stretch.last().and_then(as_outline_step);
+        let (commands, goal) = (&stretch[..stretch.len() - usize::from(claimed.is_some())], claimed.unwrap_or(post));
+        let blame = |failure: Box<Failure>| match claimed {
+            Some(claimed) => {
+                failure.within(message!["could not prove the step ", claimed]).at(stretch[commands.len()].origin())
+            }
+            None => failure,
+        };
+        if commands.is_empty() {
+            pending.push(entail(search, reached, goal).map_err(blame)?);
+        } else {
+            let proved = whole(search, reached, &Program::seq(commands.iter().cloned())?, goal).map_err(blame)?;
+            triples.push(pending.drain(..).rev().try_fold(proved, |proved, before| strengthen(before, proved))?);
+        }
+        reached = goal;
+    }
+    let proved = if triples.is_empty() { search.apply(TripleRule::Skip(pre))? } else { sequence(triples)? };
+    pending.into_iter().try_fold(proved, |proved, after| weaken(proved, |_| Ok(after)))
+}
+
+fn whole(search: &mut Search, pre: Assertion, program: &Program, post: Assertion) -> Result<Triple> {
+    if pre == Assertion::bot() || post == Assertion::top() {
+        return search.apply(TripleRule::Trivial { pre, command: program.command(), post });
+    }
+    by_running(search, pre, program, post)
+}
+
+fn by_running(search: &mut Search, pre: Assertion, program: &Program, post: Assertion) -> Result<Triple> {
+    let earlier = search.memory::<Divergences>().0.len();
+    let ran = forward::run(search, pre, program, &Live::of(post))?;
+    let divergence = search.memory::<Divergences>().0.get(earlier).cloned();
+    weaken(ran, |reached| entail(search, reached, post)).map_err(|failure| match divergence {
+        Some((reason, origin)) => failure.note(reason).at(origin),
+        None => failure,
+    })
+}

@@ -1,0 +1,124 @@
+//! The normal form of an assertion that is known: sure facts stand at the leaves, small ranges are written
+//! out, and equal outcomes are merged.
+
+use dolp_kernel::build::sub;
+use dolp_kernel::{Assertion, Direction, Domain, Entailment, EntailmentRule, Family, Rational, Shape, Term, Weights};
+
+use super::tidy;
+use crate::Result;
+use crate::algebra::Polynomial;
+use crate::derive::{and_then, as_guard, both, chain, identity, map_parts, terminates};
+use crate::search::Search;
+use crate::symbolic::Store;
+
+/// How long a range may be for it to be written out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Enumeration {
+    weighted: i64,
+    /// Lower, since one symbolic case covers all of the adversary's choices at once.
+    demonic: i64,
+}
+
+impl Enumeration {
+    pub(crate) const EAGER: Self = Self { weighted: 2_000, demonic: 64 };
+
+    /// The number of members, if it is known and small.
+    pub(crate) fn count(self, family: Family) -> Option<usize> {
+        let Domain::Range(low, high) = family.domain else { return None };
+        let span = Polynomial::of(sub(high, low).ok()?).ok()?.as_constant()?;
+        let most = if family.weights == Weights::Demonic { self.demonic } else { self.weighted };
+        usize::try_from((&span + &Rational::ONE).to_i64().filter(|count| (1..=most).contains(count))?).ok()
+    }
+}
+
+/// An equivalent assertion in normal form.
+pub(crate) fn normalise(search: &mut Search, assertion: Assertion) -> Result<Entailment> {
+    #[derive(PartialEq, Eq, Hash)]
+    struct Normalising(Assertion);
+    if matches!(assertion.shape(), Shape::Top | Shape::Bot | Shape::Mean(..) | Shape::Sure(_)) {
+        return identity(assertion);
+    }
+    search.remembered(Normalising(assertion), |search| {
+        search.spend(3)?;
+        match assertion.shape() {
+            Shape::And(..) => conjunction(search, assertion),
+            Shape::Indexed(family) if Enumeration::EAGER.count(family).is_some() => enumerate(search, family),
+            _ => and_then(map_parts(search, assertion, normalise)?, |mapped| tidy(search, mapped)),
+        }
+    })
+}
+
+/// Writes out a family over a small range, and works out the values in its parts.
+pub(crate) fn enumerate(search: &mut Search, family: Family) -> Result<Entailment> {
+    let (mixture, count) = (family.assertion()?, Enumeration::EAGER.count(family).unwrap_or_default());
+    search.spend(4 * count as u64)?;
+    let listed = search.apply(EntailmentRule::Enumerate { mixture, count, direction: Direction::Apart })?;
+    let simplified = and_then(listed, |listed| {
+        map_parts(search, listed, |search, part| match Store::of(part) {
+            Some(store) => store.tidied(search, |_| true),
+            None => normalise(search, part),
+        })
+    })?;
+    and_then(simplified, |simplified| tidy(search, simplified))
+}
+
+/// The proofs that an assertion entails each of its conjuncts.
+pub(crate) fn conjuncts_of(assertion: Assertion) -> Result<Vec<Entailment>> {
+    let (mut found, mut waiting) = (Vec::new(), vec![identity(assertion)?]);
+    let mut seen = rustc_hash::FxHashSet::default();
+    while let Some(proof) = waiting.pop() {
+        match proof.target().shape() {
+            _ if !seen.insert(proof.target()) => {}
+            Shape::And(left, right) => {
+                waiting.push(chain(proof.clone(), Entailment::by(EntailmentRule::Right(left, right))?)?);
+                waiting.push(chain(proof, Entailment::by(EntailmentRule::Left(left, right))?)?);
+            }
+            Shape::Top => {}
+            _ => found.push(proof),
+        }
+    }
+    Ok(found)
+}
+
+fn formula(proof: &Entailment) -> Option<Term> {
+    if let Shape::Sure(formula) = proof.target().shape() { Some(formula) } else { None }
+}
+
+/// A conjunction as what it says of every state, if anything, and its other conjuncts.
+pub(crate) fn sure_and_others(assertion: Assertion) -> Result<(Option<Entailment>, Vec<Entailment>)> {
+    let (mut sure, mut others) = (None::<Entailment>, Vec::new());
+    for conjunct in conjuncts_of(assertion)? {
+        match (sure.as_ref().and_then(formula), formula(&conjunct), sure.clone()) {
+            (Some(known), Some(more), Some(proof)) => {
+                sure = Some(chain(both(proof, conjunct)?, Entailment::by(EntailmentRule::Join(known, more))?)?);
+            }
+            (_, Some(_), _) => sure = Some(conjunct),
+            _ => others.push(conjunct),
+        }
+    }
+    Ok((sure, others))
+}
+
+fn conjunction(search: &mut Search, assertion: Assertion) -> Result<Entailment> {
+    // A guard is kept, unless it is what rules out divergence.
+    if let Some((_, inner)) = as_guard(assertion)
+        && search.attempt(|search| terminates(search, inner))?.is_ok()
+    {
+        return identity(assertion);
+    }
+    let (sure, mut others) = sure_and_others(assertion)?;
+    if let Some(impossible) = others.iter().position(|other| other.target() == Assertion::bot()) {
+        return Ok(others.remove(impossible));
+    }
+    match (sure, &others[..]) {
+        (None, []) => search.apply(EntailmentRule::Top(assertion)),
+        (Some(sure), []) => Ok(sure),
+        (None, [only]) => and_then(only.clone(), |only| normalise(search, only)),
+        (Some(sure), [only]) if !matches!(only.target().shape(), Shape::Mean(..)) => {
+            let formula = formula(&sure).unwrap_or(true.into());
+            let moved = search.apply(EntailmentRule::MoveIn { sure: formula, mixture: only.target() })?;
+            and_then(chain(both(sure, only.clone())?, moved)?, |moved| normalise(search, moved))
+        }
+        _ => identity(assertion),
+    }
+}

@@ -1,0 +1,128 @@
+//! Runs a loop by its hints.
+
+use dolp_kernel::{Assertion, Op, Shape, Syntax, Term, Triple, TripleRule, Var};
+use rustc_hash::FxHashMap;
+
+use super::{Divergences, Live, as_stores, commands, step};
+use crate::derive::{and_then, consequence, decide};
+use crate::entail::{entail, normalise, visit};
+use crate::loops::{self, Hints, Strategy};
+use crate::search::Search;
+use crate::symbolic::Store;
+use crate::{Failure, FailureKind, Hint, Program, ProgramForm, Result, message};
+
+/// How many rounds may be open at once. Each takes some stack.
+const DEEPEST_UNROLLING: usize = 1_000;
+/// How far a loop with no hints is followed, in the hope that it counts to a constant.
+const UNHINTED_ROUNDS: i64 = 200;
+
+#[derive(Default)]
+struct Unrolling {
+    open_rounds: usize,
+    /// Made once each, so that runs from equal states are shared.
+    unrolled: FxHashMap<Program, Program>,
+}
+
+/// Variants may describe a distribution, which is lost if the loop is run from each outcome alone.
+pub(super) fn on_mixture(
+    search: &mut Search,
+    pre: Assertion,
+    program: &Program,
+    live: &Live,
+) -> Result<Option<Triple>> {
+    let has_weights = matches!(pre.node().op(), Op::Biased | Op::Weighted | Op::UniformOver | Op::WeightedOver);
+    if !has_weights || !program.hints().iter().any(|(hint, _)| matches!(hint, Hint::Variant { .. })) {
+        return Ok(None);
+    }
+    let shared = shared_bindings(search, pre)?;
+    Ok(search.attempt(|search| by_rule(search, pre, &shared, program, live))?.ok())
+}
+
+/// The values that are the same in every outcome.
+pub(crate) fn shared_bindings(search: &mut Search, assertion: Assertion) -> Result<Vec<(Var, Term)>> {
+    let mut shared: Option<Vec<(Var, Term)>> = None;
+    visit(search, assertion, &[], &mut |_, part, locals| {
+        if let Shape::Sure(formula) = part.shape()
+            && !(formula.is_rigid() && formula != true.into())
+        {
+            let (store, _) = Store::within(formula);
+            let kept = shared.get_or_insert_with(|| store.bindings().to_vec());
+            kept.retain(|&(var, value)| {
+                store.get(var) == Some(value) && locals.iter().all(|&local| !value.mentions(local))
+            });
+        }
+        Ok(())
+    })?;
+    Ok(shared.unwrap_or_default())
+}
+
+pub(super) fn from_store(search: &mut Search, store: &Store, program: &Program, live: &Live) -> Result<Triple> {
+    let hints = Hints::read(program.hints()).map_err(|failure| failure.at(program.origin()))?;
+    match hints.strategy {
+        Strategy::Unroll(rounds) => unroll(search, store, program, rounds, live),
+        Strategy::None => unhinted(search, store, program, live),
+        _ => by_rule(search, store.assertion()?, store.bindings(), program, live),
+    }
+}
+
+/// What the loop does not assign keeps its value, so the invariant need not repeat it.
+fn by_rule(
+    search: &mut Search,
+    pre: Assertion,
+    known: &[(Var, Term)],
+    program: &Program,
+    live: &Live,
+) -> Result<Triple> {
+    let (assigned, wanted) = (program.command().assigned(), live.before(search, program));
+    let frame = known.iter().copied().filter(|(var, _)| !assigned.contains(var) && wanted.contains(*var));
+    let (plan, triple) = loops::by_hints(search, program, Store::new(frame.collect())?.formula())?;
+    let entered = entail(search, pre, triple.pre()).map_err(|failure| plan.blame_entry(failure))?;
+    let left = and_then(normalise(search, triple.post())?, |exit| as_stores(search, exit, live))?;
+    consequence(Some(entered), triple, Some(left))
+}
+
+fn unhinted(search: &mut Search, store: &Store, program: &Program, live: &Live) -> Result<Triple> {
+    let ProgramForm::While { guard, .. } = program.form() else {
+        return step(search, store.assertion()?, program, live);
+    };
+    let (condition, _) = store.value(search, *guard)?;
+    if decide(search, condition)?.is_none() {
+        return Err(
+            Failure::unproved("this loop needs hints: an `invariant`, and a `rank` or `variant`s").at(program.origin())
+        );
+    }
+    unroll(search, store, program, UNHINTED_ROUNDS, live)
+}
+
+fn unroll(search: &mut Search, store: &Store, program: &Program, rounds: i64, live: &Live) -> Result<Triple> {
+    let ProgramForm::While { guard, body, hints } = program.form() else {
+        return step(search, store.assertion()?, program, live);
+    };
+    let (pre, command, origin) =
+        (store.assertion()?, program.command(), hints.first().map_or(program.origin(), |hint| hint.1));
+    if search.memory::<Unrolling>().open_rounds >= DEEPEST_UNROLLING {
+        let limit = format!("past the limit of {DEEPEST_UNROLLING} unrolled rounds");
+        return Err(Failure::new(FailureKind::Limit, limit).at(origin));
+    }
+    if rounds <= 0 {
+        let running =
+            message!["nothing is claimed of the runs that are still in this loop after the last unrolled round"];
+        search.memory::<Divergences>().0.push((running, origin));
+        let unrolled =
+            commands::only_if_not(search, store, *guard, &Program::seq([body.clone(), program.clone()])?, live)?;
+        return search.apply(TripleRule::Unroll { command, unrolled });
+    }
+    let unrolled = match search.memory::<Unrolling>().unrolled.get(program) {
+        Some(known) => known.clone(),
+        None => {
+            let rest = Program::repeat(*guard, vec![(Hint::Unroll((rounds - 1).into()), origin)], body.clone())?;
+            let unrolled = Program::branch(*guard, Program::seq([body.clone(), rest])?, Program::skip())?;
+            search.memory::<Unrolling>().unrolled.insert(program.clone(), unrolled.clone());
+            unrolled
+        }
+    };
+    search.memory::<Unrolling>().open_rounds += 1;
+    let unrolled = step(search, pre, &unrolled, live);
+    search.memory::<Unrolling>().open_rounds -= 1;
+    search.apply(TripleRule::Unroll { command, unrolled: unrolled? })
+}

@@ -1,0 +1,147 @@
+//! The loop rules as plans: what is to be shown, in the form that people write, and how the kernel's rule
+//! follows from it. `auto` proves the premises of a plan, and the loop tactics leave them as goals.
+
+mod hints;
+mod ranks;
+mod variants;
+
+use std::sync::Arc;
+
+use dolp_kernel::build::and;
+use dolp_kernel::{AnyProof, Assertion, Loop, Term, Triple, Var};
+pub(crate) use hints::{Hinted, Hints, Strategy};
+pub(crate) use ranks::Round;
+pub(crate) use variants::zero_one;
+
+use crate::search::Search;
+use crate::tactic::Proofs;
+use crate::{Failure, Message, Origin, Program, ProgramForm, Result, Target, auto, message};
+
+/// What to say, and where to point, when something cannot be proved.
+#[derive(Clone)]
+pub(crate) struct Blame(pub(crate) Message, pub(crate) Option<Origin>);
+
+impl Blame {
+    pub(crate) fn on(&self, failure: Box<Failure>) -> Box<Failure> {
+        failure.within(self.0.clone()).at(self.1)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Premise {
+    pub(crate) label: &'static str,
+    /// A fresh variable of the rule, and what may be assumed of it.
+    pub(crate) variable: Option<Var>,
+    pub(crate) assumption: Option<Term>,
+    pub(crate) target: Target,
+    pub(crate) blame: Blame,
+    /// For a triple, weaker postconditions that tell which part of the claim fails.
+    pub(crate) symptoms: Vec<(Assertion, Blame)>,
+}
+
+impl Premise {
+    pub(crate) fn new(label: &'static str, target: Target, blame: Blame) -> Self {
+        Self { label, variable: None, assumption: None, target, blame, symptoms: Vec::new() }
+    }
+
+    pub(crate) fn prove(&self, search: &mut Search) -> Result<AnyProof> {
+        let work = |search: &mut Search| {
+            let failure = match search.attempt(|search| auto::prove(search, &self.target))? {
+                Ok(proof) => return Ok(proof),
+                Err(failure) => failure,
+            };
+            if let Target::Triple(pre, body, _) = &self.target {
+                for (post, blame) in &self.symptoms {
+                    auto::triple(search, *pre, body, *post).map_err(|failure| blame.on(failure))?;
+                }
+            }
+            Err(self.blame.on(failure))
+        };
+        match self.assumption {
+            Some(assumption) => search.assuming(assumption, work),
+            None => work(search),
+        }
+    }
+}
+
+type Conclude = dyn Fn(&mut Search, Proofs) -> Result<Triple> + Send + Sync;
+
+/// A way to prove `{ entry } loop { exit }`.
+#[derive(Clone)]
+pub(crate) struct Plan {
+    pub(crate) entry: Assertion,
+    pub(crate) exit: Assertion,
+    pub(crate) entry_blame: Blame,
+    pub(crate) premises: Vec<Premise>,
+    /// Gets the proofs of the premises, in order.
+    pub(crate) conclude: Arc<Conclude>,
+}
+
+impl Plan {
+    pub(crate) fn blame_entry(&self, failure: Box<Failure>) -> Box<Failure> {
+        self.entry_blame.on(failure)
+    }
+
+    pub(crate) fn prove(&self, search: &mut Search) -> Result<Triple> {
+        let proofs = self.premises.iter().map(|premise| premise.prove(search)).collect::<Result<Vec<_>>>()?;
+        (self.conclude)(search, proofs.into())
+    }
+}
+
+/// A loop with its hints read.
+#[derive(Clone)]
+pub(crate) struct HintedLoop {
+    pub(crate) program: Program,
+    pub(crate) body: Program,
+    pub(crate) hints: Hints,
+    /// Its invariant is that of the hints, with the frame.
+    pub(crate) of: Loop,
+}
+
+impl HintedLoop {
+    /// The frame is a formula about what the loop does not assign.
+    pub(crate) fn new(program: &Program, hints: Hints, frame: Term) -> Result<Self> {
+        let ProgramForm::While { guard, body, .. } = program.form() else {
+            return Err(Failure::does_not_apply(message![program.clone(), " is not a loop"]));
+        };
+        let invariant = match (hints.invariant.value, frame) {
+            (only, none) | (none, only) if none == true.into() => only,
+            (hinted, frame) => and(hinted, frame)?,
+        };
+        let of = Loop { guard: *guard, body: body.command(), invariant };
+        Ok(Self { program: program.clone(), body: body.clone(), hints, of })
+    }
+
+    pub(crate) fn plan(&self, search: &mut Search, round: Round) -> Result<Plan> {
+        match &self.hints.strategy {
+            Strategy::Falling(rank) => ranks::falling(search, self, *rank),
+            Strategy::Bounded { rank, low, high } => ranks::bounded(search, self, *rank, *low, *high),
+            Strategy::Progressing { rank, value, step } => {
+                ranks::progressing(search, self, *rank, *value, *step, round)
+            }
+            Strategy::Variants(variants) => variants::bounded(search, self, variants),
+            Strategy::None | Strategy::Unroll(_) => {
+                Err(Failure::does_not_apply("the loop needs a `rank` or `variant`s").at(self.program.origin()))
+            }
+        }
+    }
+}
+
+/// Proves the rule that a loop's hints ask for. Martingales are left aside.
+pub(crate) fn by_hints(search: &mut Search, program: &Program, frame: Term) -> Result<(Plan, Triple)> {
+    #[derive(PartialEq, Eq, Hash)]
+    struct Looping(Program, Term);
+    search.remembered(Looping(program.clone(), frame), |search| {
+        let hinted = HintedLoop::new(program, Hints::read(program.hints())?, frame)?;
+        let mut by = |round| {
+            search.attempt(|search| {
+                let plan = hinted.plan(search, round)?;
+                plan.prove(search).map(|triple| (plan, triple))
+            })
+        };
+        match by(Round::TwoOutcomes)? {
+            Err(_) if matches!(hinted.hints.strategy, Strategy::Progressing { .. }) => by(Round::Mean)?,
+            outcome => outcome,
+        }
+    })
+}
