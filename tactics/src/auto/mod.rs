@@ -1,9 +1,9 @@
 //! The automatic proof search: which engine takes which goal.
 
-use dolp_kernel::{AnyProof, Assertion, Entailment, Triple, TripleRule};
+use dolp_kernel::{AnyProof, Assertion, Entailment, Form, Triple, TripleRule};
 
 use crate::derive::{sequence, strengthen, weaken};
-use crate::entail::entail;
+use crate::entail::{entail, range_size};
 use crate::forward::{self, Divergences, Live};
 use crate::search::Search;
 use crate::{Failure, Program, ProgramForm, Result, Target, message};
@@ -68,7 +68,24 @@ fn whole(search: &mut Search, pre: Assertion, program: &Program, post: Assertion
     by_running(search, pre, program, post)
 }
 
+/// Past this many combinations of drawn values, long ranges are first tried symbolically.
+const MOST_DRAWS: i64 = 50_000;
+
 fn by_running(search: &mut Search, pre: Assertion, program: &Program, post: Assertion) -> Result<Triple> {
+    let size = |part: &Program| match part.command().form() {
+        Form::Draw { low, high, .. } if matches!(part.form(), ProgramForm::Atomic) => range_size(low, high),
+        _ => None,
+    };
+    if program.descendants().into_iter().filter_map(size).fold(1, i64::saturating_mul) > MOST_DRAWS
+        && let Ok(proof) =
+            search.sparingly(|search| search.attempt(|search| run_and_compare(search, pre, program, post)))?
+    {
+        return Ok(proof);
+    }
+    run_and_compare(search, pre, program, post)
+}
+
+fn run_and_compare(search: &mut Search, pre: Assertion, program: &Program, post: Assertion) -> Result<Triple> {
     let earlier = search.memory::<Divergences>().0.len();
     let ran = forward::run(search, pre, program, &Live::of(post))?;
     let divergence = search.memory::<Divergences>().0.get(earlier).cloned();

@@ -15,7 +15,7 @@ mod target;
 mod tidy;
 
 use dolp_kernel::{Assertion, Bound, Entailment, EntailmentRule, MeanLaw, Op, Shape, Syntax};
-pub(crate) use normal::{Enumeration, conjuncts_of, enumerate, normalise, sure_and_others};
+pub(crate) use normal::{conjuncts_of, enumerate, listed_parts, normalise, range_size, sure_and_others};
 pub(crate) use target::visit;
 pub(crate) use tidy::tidy;
 

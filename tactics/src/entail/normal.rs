@@ -11,24 +11,26 @@ use crate::derive::{and_then, as_guard, both, chain, identity, map_parts, termin
 use crate::search::Search;
 use crate::symbolic::Store;
 
-/// How long a range may be for it to be written out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Enumeration {
-    weighted: i64,
-    /// Lower, since one symbolic case covers all of the adversary's choices at once.
-    demonic: i64,
+/// The longest ranges that are written out. One symbolic case covers all of the adversary's choices at once.
+const MOST_WEIGHTED_PARTS: i64 = 2_000;
+const MOST_DEMONIC_PARTS: i64 = 64;
+/// The same while the search is sparing, because several long ranges would multiply.
+const MOST_PARTS_WHEN_SPARING: i64 = 16;
+
+/// The number of members of a range, if it is a constant.
+pub(crate) fn range_size(low: Term, high: Term) -> Option<i64> {
+    (&Polynomial::of(sub(high, low).ok()?).ok()?.as_constant()? + &Rational::ONE).to_i64()
 }
 
-impl Enumeration {
-    pub(crate) const EAGER: Self = Self { weighted: 2_000, demonic: 64 };
-
-    /// The number of members, if it is known and small.
-    pub(crate) fn count(self, family: Family) -> Option<usize> {
-        let Domain::Range(low, high) = family.domain else { return None };
-        let span = Polynomial::of(sub(high, low).ok()?).ok()?.as_constant()?;
-        let most = if family.weights == Weights::Demonic { self.demonic } else { self.weighted };
-        usize::try_from((&span + &Rational::ONE).to_i64().filter(|count| (1..=most).contains(count))?).ok()
-    }
+/// The number of a family's parts, if it is to be written out.
+pub(crate) fn listed_parts(search: &Search, family: Family) -> Option<usize> {
+    let Domain::Range(low, high) = family.domain else { return None };
+    let most = match family.weights {
+        _ if search.is_sparing() => MOST_PARTS_WHEN_SPARING,
+        Weights::Demonic => MOST_DEMONIC_PARTS,
+        _ => MOST_WEIGHTED_PARTS,
+    };
+    usize::try_from(range_size(low, high).filter(|count| (1..=most).contains(count))?).ok()
 }
 
 /// An equivalent assertion in normal form.
@@ -42,7 +44,7 @@ pub(crate) fn normalise(search: &mut Search, assertion: Assertion) -> Result<Ent
         search.spend(3)?;
         match assertion.shape() {
             Shape::And(..) => conjunction(search, assertion),
-            Shape::Indexed(family) if Enumeration::EAGER.count(family).is_some() => enumerate(search, family),
+            Shape::Indexed(family) if listed_parts(search, family).is_some() => enumerate(search, family),
             _ => and_then(map_parts(search, assertion, normalise)?, |mapped| tidy(search, mapped)),
         }
     })
@@ -50,7 +52,7 @@ pub(crate) fn normalise(search: &mut Search, assertion: Assertion) -> Result<Ent
 
 /// Writes out a family over a small range, and works out the values in its parts.
 pub(crate) fn enumerate(search: &mut Search, family: Family) -> Result<Entailment> {
-    let (mixture, count) = (family.assertion()?, Enumeration::EAGER.count(family).unwrap_or_default());
+    let (mixture, count) = (family.assertion()?, listed_parts(search, family).unwrap_or_default());
     search.spend(4 * count as u64)?;
     let listed = search.apply(EntailmentRule::Enumerate { mixture, count, direction: Direction::Apart })?;
     let simplified = and_then(listed, |listed| {

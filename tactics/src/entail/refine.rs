@@ -8,7 +8,7 @@ use super::leaf::{Probe, Reading};
 use super::ranges::{Cut, cut};
 use super::target::{events, free_of, visit};
 use super::tidy::{flatten, merge_rows};
-use super::{entail, entail_after, tidy};
+use super::{entail, entail_after, listed_parts, tidy};
 use crate::Result;
 use crate::derive::{and_then, as_guard, cases, decide, identity, map_parts, weights_condition};
 use crate::search::Search;
@@ -28,8 +28,11 @@ pub(super) fn coarsen(search: &mut Search, source: Assertion, target: Assertion)
         return Ok(None);
     }
     let mut finite = true;
-    visit(search, target, &[], &mut |_, part, _| {
-        finite &= !matches!(part.shape(), Shape::Indexed(_) | Shape::Mean(..));
+    visit(search, target, &[], &mut |search, part, _| {
+        finite &= match part.shape() {
+            Shape::Indexed(family) => listed_parts(search, family).is_some(),
+            shape => !matches!(shape, Shape::Mean(..)),
+        };
         Ok(())
     })?;
     let events = events(search, target)?;

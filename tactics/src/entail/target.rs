@@ -1,6 +1,6 @@
 //! Rewrites the target of an entailment into a stronger one that Transport can open.
 
-use dolp_kernel::build::{and, floor, sub};
+use dolp_kernel::build::{and, floor, sub, sum_of};
 use dolp_kernel::{
     Assertion, Direction, Domain, Entailment, EntailmentRule, Family, Op, Rational, Shape, Sort, Syntax, Term, Var,
     Weights,
@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::normal::conjuncts_of;
-use super::{Enumeration, entail};
+use super::{entail, listed_parts};
 use crate::Result;
 use crate::algebra::{Ordered, Polynomial};
 use crate::derive::{both, chain, collapse, conjuncts, decide, identity, open_family};
@@ -51,8 +51,14 @@ pub(super) fn free_of(term: Term, locals: &[Var]) -> bool {
 /// The formulas in an assertion's brackets. Of those that depend on an index, only the conjuncts that do not.
 pub(super) fn events(search: &mut Search, whole: Assertion) -> Result<IndexSet<Term>> {
     let mut found = IndexSet::new();
-    visit(search, whole, &[], &mut |_, assertion, locals| {
+    visit(search, whole, &[], &mut |search, assertion, locals| {
         match assertion.shape() {
+            Shape::Indexed(family @ Family { domain: Domain::Range(low, _), .. }) => {
+                for offset in 0..listed_parts(search, family).unwrap_or_default() {
+                    let part = family.part.at(sum_of([low, (offset as i64).into()])?)?;
+                    found.extend(events(search, part)?.into_iter().filter(|&event| free_of(event, locals)));
+                }
+            }
             Shape::Sure(formula) if free_of(formula, locals) => found.extend([formula]),
             Shape::Sure(formula) => found.extend(conjuncts(formula).into_iter().filter(|&part| free_of(part, locals))),
             _ => {}
@@ -83,7 +89,7 @@ impl Opener {
             (Shape::Top, Some(known)) => search.apply(EntailmentRule::Top(Assertion::sure(known)?)),
             (Shape::Top | Shape::Bot, _) => identity(target),
             (Shape::And(..), _) => self.open_conjunction(search, target, known),
-            (Shape::Indexed(family), _) => match Enumeration::EAGER.count(family) {
+            (Shape::Indexed(family), _) => match listed_parts(search, family) {
                 Some(count) => {
                     let rule = EntailmentRule::Enumerate { mixture: target, count, direction: Direction::Together };
                     let listed = search.apply(rule)?;

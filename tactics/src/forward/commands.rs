@@ -8,7 +8,7 @@ use dolp_kernel::{
 
 use super::{Divergences, Live, in_sequence, looping};
 use crate::derive::{assume, chain, consequence, decide, guarded, strengthen, weaken};
-use crate::entail::{Enumeration, entail, enumerate, tidy};
+use crate::entail::{entail, enumerate, listed_parts, tidy};
 use crate::search::Search;
 use crate::symbolic::Store;
 use crate::{Message, Program, ProgramForm, Result, message};
@@ -182,7 +182,7 @@ impl Run<'_> {
                 run.search.apply(rule(Box::new(Selection { written, range: (low, high), knows, index, each })))?;
             weaken(selected, |post| match post.shape() {
                 Shape::Indexed(family)
-                    if family.part.constant().is_none() && Enumeration::EAGER.count(family).is_some() =>
+                    if family.part.constant().is_none() && listed_parts(run.search, family).is_some() =>
                 {
                     enumerate(run.search, family)
                 }

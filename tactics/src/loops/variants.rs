@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use dolp_kernel::build::{between, max, not, sub};
 use dolp_kernel::{
-    Assertion, Binder, BoundedVariant, Domain, Entailment, EntailmentRule, Family, Shape, Sort, Structural, Term,
-    Triple, TripleRule, Var, Weights,
+    Assertion, Binder, BoundedVariant, Command, Domain, Entailment, EntailmentRule, Family, Shape, Sort, Structural,
+    Term, Triple, TripleRule, Var, Weights,
 };
 
 use super::hints::Variant;
@@ -292,12 +292,26 @@ pub(crate) fn zero_one(search: &mut Search, hinted: &HintedLoop) -> Result<Plan>
         running.premise("round", round, "a round may break the invariant".into())?,
         running.premise("escape", escape, message!["the loop may not end with probability ", probability])?,
     ];
+    let of = hinted.of;
     let conclude = move |search: &mut Search, mut proofs: Proofs| {
         let (positive, running, stopped) = (proofs.fact()?, proofs.entailment()?, proofs.entailment()?);
+        let knows = stopped.clone();
         let step =
             TripleRule::ZeroOne { probability, running, stopped, round: proofs.triple()?, escape: proofs.triple()? };
-        search.knowing(&[positive], |search| search.apply(step))
+        let from_running = search.knowing(&[positive], |search| search.apply(step))?;
+        // From the exit, the loop does nothing.
+        let once = Command::seq([of.body, of.command()?])?;
+        let passed = search.apply(TripleRule::If2 {
+            test: of.guard,
+            knows,
+            yes: once,
+            no: Triple::by(TripleRule::Skip(exit))?,
+        })?;
+        let from_exit = search.apply(TripleRule::Unroll { command: of.command()?, unrolled: passed })?;
+        weaken(search.apply(TripleRule::NdSplit(vec![from_running, from_exit]))?, |same| {
+            collapse(search, same, |_, part| identity(part))
+        })
     };
     let entry_blame = Blame("the invariant may not hold on entry".into(), running.origin);
-    Ok(Plan { entry, exit, entry_blame, premises, conclude: Arc::new(conclude) })
+    Ok(Plan { entry: Assertion::demonic([entry, exit])?, exit, entry_blame, premises, conclude: Arc::new(conclude) })
 }

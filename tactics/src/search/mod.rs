@@ -46,6 +46,7 @@ pub(crate) struct Search {
     spent: u64,
     pub(crate) next_serial: u32,
     open_locals: u32,
+    sparing: bool,
     facts: Vec<Fact>,
     scope: Scope,
     scopes: FxHashMap<(Scope, Term, Vec<Claim>), Scope>,
@@ -59,6 +60,7 @@ impl Search {
             spent: 0,
             next_serial,
             open_locals: 0,
+            sparing: false,
             facts: Vec::new(),
             scope: Scope::default(),
             scopes: FxHashMap::default(),
@@ -110,8 +112,16 @@ impl Search {
         &self.facts
     }
 
-    pub(crate) fn scope(&self) -> Scope {
-        self.scope
+    /// Whether long ranges stay symbolic, even where their ends are constants.
+    pub(crate) fn is_sparing(&self) -> bool {
+        self.sparing
+    }
+
+    pub(crate) fn sparingly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.sparing, true);
+        let result = work(self);
+        self.sparing = outer;
+        result
     }
 
     pub(crate) fn knowing<T>(&mut self, facts: &[Fact], work: impl FnOnce(&mut Self) -> T) -> T {
@@ -146,12 +156,12 @@ impl Search {
         key: K,
         work: impl FnOnce(&mut Self) -> Result<V>,
     ) -> Result<V> {
-        let key = (self.scope, key);
-        if let Some(known) = self.memory::<FxHashMap<(Scope, K), Result<V>>>().get(&key) {
+        let key = (self.scope, self.sparing, key);
+        if let Some(known) = self.memory::<FxHashMap<(Scope, bool, K), Result<V>>>().get(&key) {
             return known.clone();
         }
         let outcome = self.attempt(work)?;
-        self.memory::<FxHashMap<(Scope, K), Result<V>>>().insert(key, outcome.clone());
+        self.memory::<FxHashMap<(Scope, bool, K), Result<V>>>().insert(key, outcome.clone());
         outcome
     }
 
