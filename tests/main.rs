@@ -8,5 +8,6 @@ mod imports;
 mod limits;
 mod manual;
 mod messages;
+mod proofs;
 mod scripts;
 mod support;
