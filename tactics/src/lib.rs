@@ -8,6 +8,7 @@ mod auto;
 pub mod catalog;
 mod derive;
 mod entail;
+mod finite;
 mod forward;
 mod goal;
 mod loops;

@@ -6,7 +6,7 @@ use crate::derive::{sequence, strengthen, weaken};
 use crate::entail::{entail, range_size};
 use crate::forward::{self, Divergences, Live};
 use crate::search::Search;
-use crate::{Failure, Program, ProgramForm, Result, Target, message};
+use crate::{Failure, FailureKind, Program, ProgramForm, Result, Target, finite, message};
 
 pub(crate) fn prove(search: &mut Search, target: &Target) -> Result<AnyProof> {
     Ok(match *target {
@@ -65,7 +65,18 @@ fn whole(search: &mut Search, pre: Assertion, program: &Program, post: Assertion
     if pre == Assertion::bot() || post == Assertion::top() {
         return search.apply(TripleRule::Trivial { pre, command: program.command(), post });
     }
-    by_running(search, pre, program, post)
+    if !finite::applies(program) {
+        return by_running(search, pre, program, post);
+    }
+    // Running the program can still succeed where the state is not finite, or no bound captures the outcome.
+    let reason = match search.attempt(|search| finite::prove(search, pre, program, post))? {
+        Ok(triple) => return Ok(triple),
+        Err(reason) => reason,
+    };
+    by_running(search, pre, program, post).map_err(|failure| match failure.kind {
+        FailureKind::Cancelled => failure,
+        _ => reason,
+    })
 }
 
 /// Past this many combinations of drawn values, long ranges are first tried symbolically.

@@ -4,12 +4,12 @@ use dolp_kernel::{Assertion, Op, Shape, Syntax, Term, Triple, TripleRule, Var};
 use rustc_hash::FxHashMap;
 
 use super::{Divergences, Live, as_stores, commands, step};
-use crate::derive::{and_then, consequence, decide};
+use crate::derive::{and_then, consequence, decide, weaken};
 use crate::entail::{entail, normalise, visit};
 use crate::loops::{self, Hints, Strategy};
 use crate::search::Search;
 use crate::symbolic::Store;
-use crate::{Failure, FailureKind, Hint, Program, ProgramForm, Result, message};
+use crate::{Failure, FailureKind, Hint, Program, ProgramForm, Result, finite, message};
 
 /// How many rounds may be open at once. Each takes some stack.
 const DEEPEST_UNROLLING: usize = 1_000;
@@ -86,12 +86,14 @@ fn unhinted(search: &mut Search, store: &Store, program: &Program, live: &Live) 
         return step(search, store.assertion()?, program, live);
     };
     let (condition, _) = store.value(search, *guard)?;
-    if decide(search, condition)?.is_none() {
-        return Err(
-            Failure::unproved("this loop needs hints: an `invariant`, and a `rank` or `variant`s").at(program.origin())
-        );
+    let rounds = decide(search, condition)?.map(|_| UNHINTED_ROUNDS);
+    match search.attempt(|search| finite::summarise(search, store.assertion()?, program, live.variables(), rounds))? {
+        Ok(Some(triple)) => {
+            weaken(triple, |exit| and_then(normalise(search, exit)?, |exit| as_stores(search, exit, live)))
+        }
+        Err(failure) if rounds.is_none() => Err(failure),
+        _ => unroll(search, store, program, UNHINTED_ROUNDS, live),
     }
-    unroll(search, store, program, UNHINTED_ROUNDS, live)
 }
 
 fn unroll(search: &mut Search, store: &Store, program: &Program, rounds: i64, live: &Live) -> Result<Triple> {

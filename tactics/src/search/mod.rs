@@ -80,6 +80,10 @@ impl Search {
         Ok(())
     }
 
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
     pub(crate) fn steps_left(&self) -> u64 {
         self.settings.budget.saturating_sub(self.spent)
     }

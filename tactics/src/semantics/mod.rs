@@ -17,6 +17,8 @@ pub use assertions::{Choice, Distribution, Move, Quantity, Shortfall, Verdict, V
 pub use budget::{Budget, Result, Stop};
 use dolp_kernel::{Value, Var};
 pub use game::{Aim, Game, Kind, LoopHead, Machine, NodeId, Outcome, Solution, Strategy};
+pub(crate) use game::{components, increment};
+pub(crate) use quantity::rate;
 pub use summary::{Answer, Extremes, Mean, Run, Table};
 pub use terms::Evaluator;
 

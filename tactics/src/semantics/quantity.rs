@@ -24,7 +24,7 @@ pub(crate) struct Costs {
 }
 
 /// The rigid `a` for which the term is `a * var` plus something that does not read the variable.
-fn rate(term: Term, var: Var, budget: &mut Budget) -> Option<Term> {
+pub(crate) fn rate(term: Term, var: Var, budget: &mut Budget) -> Option<Term> {
     budget.tick(32).ok()?;
     let rate = match (term.op(), term.args()) {
         _ if !term.mentions(var) => Ok(0.into()),

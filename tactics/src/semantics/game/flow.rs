@@ -50,7 +50,7 @@ impl Action {
 }
 
 /// The `e` for which the term is `counter + e`.
-fn increment(term: Term, counter: Var) -> Option<Term> {
+pub(crate) fn increment(term: Term, counter: Var) -> Option<Term> {
     let amount = match (term.op(), term.args()) {
         (&Op::Var(var), _) if var == counter => Ok(0.into()),
         (Op::Add, args) => {

@@ -9,6 +9,7 @@ mod solve;
 mod tests;
 
 use dolp_kernel::{Command, Rational, Value, Var};
+pub(crate) use flow::increment;
 pub(crate) use graph::{Rows, components};
 use indexmap::IndexSet;
 use machine::Place;

@@ -1,0 +1,204 @@
+//! Sure outcomes and means of one program from one precondition.
+
+use dolp_kernel::build::{add, all_of, and, any_of, ge, implies, ind, ite};
+use dolp_kernel::{Assertion, Bound, Command, Entailment, Fact, MeanLaw, Rational, Syntax, Term, Triple, Var};
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+use super::calculus::{Pass, Quantity};
+use super::formula::{as_terms, describe, equal, holds_at, is_computable, number_at, obvious_or_proved, quickly};
+use super::function::{UNDEFINED, define, unfold};
+use super::glue::Glue;
+use super::model::{Model, as_start, exactly, explore, stopped};
+use super::reading::{Reading, rates};
+use super::start::{Source, Start, limit_of, relax};
+use crate::derive::{and_then, conjuncts, resolve, strengthen, weaken};
+use crate::search::Search;
+use crate::semantics::{Machine, NodeId, Stop};
+use crate::{Failure, Result, message};
+
+pub(super) struct Prover {
+    pub(super) pre: Assertion,
+    pub(super) command: Command,
+    pub(super) model: Model,
+    start: Start,
+    sources: Vec<Source>,
+    pub(super) reading: Reading,
+    /// The frame as a call, or `true`.
+    frame: Term,
+}
+
+/// An event, and a formula about the finite state that gives it wherever the frame holds.
+pub(super) struct Event {
+    pub(super) formula: Term,
+    pub(super) finite: Term,
+    /// `frame and finite ==> formula`.
+    follows: Fact,
+}
+
+impl Prover {
+    pub(super) fn new(
+        search: &mut Search,
+        pre: Assertion,
+        command: Command,
+        start: Start,
+        mut reading: Reading,
+        most_nodes: usize,
+    ) -> Result<Self> {
+        let formulas = start.formulas();
+        loop {
+            let compile = |budget: &mut _| Machine::compile(command, &reading.observed, &reading.counters, budget);
+            let machine = exactly(search, compile)?.map_err(stopped)?;
+            let (wanted, required): (Vec<Var>, _) =
+                machine.inputs().iter().partition(|var| machine.counters().contains(var));
+            let sources = formulas.iter().map(|&formula| Source::new(search, formula, &required, &wanted));
+            let sources = sources.collect::<Result<Vec<_>>>()?;
+            let starts: Vec<_> =
+                sources.iter().flat_map(|source| &source.states).map(|state| as_start(&machine, state)).collect();
+            let model = match explore(search, &machine, &starts, most_nodes)? {
+                Err(Stop::FallingCounter(counter)) => {
+                    reading.observed.push(counter);
+                    continue;
+                }
+                game => Model::new(search, command, machine, game.map_err(stopped)?)?,
+            };
+            let frame = if reading.frame.is_empty() { true.into() } else { define("frame", reading.frame()?)? };
+            return Ok(Self { pre, command, model, start, sources, reading, frame });
+        }
+    }
+
+    /// Whether no distribution satisfies the precondition, for want of a state.
+    pub(super) fn is_vacuous(&self) -> bool {
+        self.sources.iter().all(|source| source.states.is_empty()) && !self.start.allows_divergence()
+    }
+
+    /// The triple from the precondition to the best bound on the mean of the quantity.
+    fn bound(
+        &self,
+        search: &mut Search,
+        (bound, quantity): (Bound, &Quantity),
+        values: &[Rational],
+        claimed: Term,
+    ) -> Result<Triple> {
+        let pass = Pass { bound, model: &self.model, region: &self.model.everything(), values };
+        let derived = pass.derive(search, self.command, 0, quantity)?;
+        let before = self.start.mean(search, &mut self.sources.iter(), (bound, &derived.pre), claimed)?;
+        let triple = derived.at(limit_of(before.target()))?;
+        strengthen(before, triple)
+    }
+
+    pub(super) fn event(&self, search: &mut Search, formula: Term) -> Result<Event> {
+        let frame = self.reading.frame()?;
+        let mut finite = Vec::new();
+        for conjunct in conjuncts(formula).into_iter().filter(|conjunct| !self.reading.frame.contains(conjunct)) {
+            let is_finite = is_computable(conjunct, self.model.observed());
+            finite.push(if is_finite { conjunct } else { self.where_provable(search, conjunct)? });
+        }
+        let finite = all_of(finite)?;
+        let claim = implies(and(frame, finite), formula)?;
+        let mut premises = vec![obvious_or_proved(search, claim)?];
+        if self.frame != frame {
+            premises.push(unfold(self.frame)?.0);
+        }
+        Ok(Event { formula, finite, follows: resolve(premises, implies(and(self.frame, finite), formula)?)? })
+    }
+
+    /// The ends at which the solver can show a formula that cannot be evaluated.
+    fn where_provable(&self, search: &mut Search, formula: Term) -> Result<Term> {
+        let game = &self.model.game;
+        let read = |&end: &NodeId| game.state(end).into_iter().filter(|(var, _)| formula.mentions(*var)).collect();
+        let mut good = Vec::new();
+        for state in game.ends().iter().map(read).collect::<IndexSet<Vec<_>>>() {
+            let goal = implies(self.reading.frame()?, formula.substitute(&as_terms(&state)?))?;
+            if quickly(search, goal)?.is_some() {
+                good.push(describe(&state)?);
+            }
+        }
+        Ok(any_of(good)?)
+    }
+
+    /// The quantity that is defined where the frame holds, and facts that take it back to the event.
+    fn framed(&self, event: &Event, rest: Term) -> Result<(Quantity, Glue)> {
+        let glue = Glue::default().with(unfold(rest)?.0).with(event.follows.clone());
+        Ok((Quantity { frame: self.frame, ..Quantity::plain(rest) }, glue.hiding(&[event.finite, event.formula])))
+    }
+
+    /// `{ pre } command { [formula] }`.
+    pub(super) fn surely(&self, search: &mut Search, formula: Term) -> Result<Triple> {
+        let (event, game) = (self.event(search, formula)?, &self.model.game);
+        self.model.always_ends()?;
+        for &end in game.ends() {
+            if !holds_at(search, event.finite, &game.state(end))? {
+                let place = describe(&game.state(end))?;
+                return Err(Failure::unproved(message![
+                    "a run can end with ",
+                    place,
+                    ", which does not give ",
+                    formula
+                ]));
+            }
+        }
+        let (quantity, glue) = self.framed(&event, define("holds", ite(event.finite, 0, UNDEFINED))?)?;
+        let triple = self.bound(search, (Bound::AtMost, &quantity), &vec![Rational::ZERO; game.len()], 0.into())?;
+        weaken(triple, |mean| {
+            and_then(Entailment::by(MeanLaw::Sign(mean))?, |_| glue.weaken(search, ge(quantity.term()?, 0)?, formula))
+        })
+    }
+
+    /// `{ pre } command { Gain[ind(label and event)] >= p }` for the greatest `p`. The conjunction holds at just
+    /// the ends that `counts` tells.
+    pub(super) fn likely(
+        &self,
+        search: &mut Search,
+        label: Term,
+        event: &Event,
+        counts: impl Fn(NodeId) -> bool,
+    ) -> Result<Triple> {
+        let values = self.model.gain(search, |end| i64::from(counts(end)).into())?;
+        let (quantity, glue) = self.framed(event, define("counts", ind(and(label, event.finite)))?)?;
+        let triple = self.bound(search, (Bound::Gain, &quantity), &values, 1.into())?;
+        let target = Assertion::mean(Bound::Gain, ind(and(label, event.formula)), limit_of(triple.post()))?;
+        weaken(triple, |mean| glue.hiding(&[label, limit_of(mean)]).convert(search, mean, target))
+    }
+
+    /// `{ pre } command { E[quantity] <= limit }`, and the same for the other bounds.
+    pub(super) fn mean(&self, search: &mut Search, bound: Bound, quantity: Term, limit: Term) -> Result<Triple> {
+        let (game, counters) = (&self.model.game, self.model.counters());
+        let mut rates = rates(search, quantity)?;
+        rates.retain(|(var, _)| counters.contains(var));
+        let rest = quantity.substitute(&counters.iter().map(|&counter| (counter, 0.into())).collect::<Vec<_>>())?;
+        if !is_computable(rest, self.model.observed()) {
+            return Err(Failure::does_not_apply(message![quantity, " does not take finitely many known values"]));
+        }
+        let mut payoffs = FxHashMap::default();
+        for &end in game.ends() {
+            let payoff = number_at(search, rest, &game.state(end))?;
+            if payoff.sign().is_lt() && bound != Bound::Gain {
+                let place = describe(&game.state(end))?;
+                return Err(Failure::unproved(message![rest, " is negative where a run ends with ", place]));
+            }
+            payoffs.insert(end, payoff.max(Rational::ZERO));
+        }
+        let values = if bound == Bound::Gain {
+            self.model.gain(search, |end| payoffs[&end].clone())?
+        } else {
+            self.model.always_ends()?;
+            let rate =
+                |counter| rates.iter().find(|(var, _)| var == counter).map_or(Rational::ZERO, |rate| rate.1.clone());
+            let by_counter: Vec<_> = counters.iter().map(rate).collect();
+            self.model.mean(search, bound, |node| payoffs.get(&node).cloned(), |node| game.paid(node, &by_counter))?
+        };
+        let split = Quantity { rates, ..Quantity::plain(define("payoff", rest)?) };
+        let triple = self.bound(search, (bound, &split), &values, limit)?;
+        let same = equal(search, quantity, add(split.cost()?, rest)?)?;
+        let glue = Glue::default().with(same).with(unfold(split.rest)?.0).hiding(&[quantity, rest]);
+        let found = limit_of(triple.post());
+        weaken(triple, |mean| {
+            let exact = glue.hiding(&[found]).convert(search, mean, Assertion::mean(bound, quantity, found)?)?;
+            let which = if bound == Bound::AtMost { "the greatest mean of " } else { "the least mean of " };
+
+            let short = message![which, quantity, " is ", found, ", and the claim's bound is ", limit];
+            search.attempt(|search| relax(search, exact, limit))?.map_err(|_| Failure::unproved(short))
+        })
+    }
+}
