@@ -1,5 +1,6 @@
 //! What the tests share: a notation for syntax, and a way to try a rule on its figure and on near misses.
 
+mod explosive;
 mod figure;
 mod notation;
 
