@@ -1,6 +1,7 @@
 //! End-to-end tests: each runs the `dolp` binary as a user would.
 
 mod cases;
+mod certificates;
 mod check;
 mod encodings;
 mod formatter;

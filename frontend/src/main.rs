@@ -1,5 +1,6 @@
 //! The `dolp` command: it reads scripts, has their proofs built and checked, and reports.
 
+mod certificate;
 mod cli;
 mod diagnostic;
 mod elaborate;

@@ -1,8 +1,10 @@
 //! The command line. Each command has a module with its arguments and a `run`.
 
 mod check;
+mod export;
 mod fmt;
 mod run;
+mod verify;
 
 use clap::{CommandFactory, Parser};
 
@@ -26,6 +28,10 @@ enum Command {
     Check(check::Arguments),
     /// Give the exact outcomes of a program
     Run(run::Arguments),
+    /// Write the statements and proof terms of a script to a certificate
+    Export(export::Arguments),
+    /// Replay a certificate with the kernel alone
+    Verify(verify::Arguments),
     /// Set the white space of scripts
     Fmt(fmt::Arguments),
     /// Print a completion script for a shell
@@ -36,6 +42,8 @@ pub(crate) fn run() -> Exit {
     match Command::parse() {
         Command::Check(arguments) => check::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments),
+        Command::Verify(arguments) => verify::run(&arguments),
         Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

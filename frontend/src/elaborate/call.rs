@@ -15,6 +15,11 @@ pub(crate) const FUNCTIONS: [(&str, Op); 6] =
 pub(crate) const FOLDS: [(&str, Fold); 4] =
     [("all", Fold::All), ("any", Fold::Any), ("sum", Fold::Sum), ("product", Fold::Product)];
 
+/// A parameter that a definition declares, so that every call shows its value.
+pub(crate) fn argument_variable(name: &str, sort: Sort) -> Var {
+    Var::new(name, Serial::Argument as u32, sort, Role::Logical)
+}
+
 /// The parameters that a definition declares, and after them the variables that it reads.
 pub(crate) fn split_parameters(definition: Definition) -> (&'static [Var], &'static [Var]) {
     let all = definition.parameters();
