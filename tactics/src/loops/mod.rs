@@ -4,6 +4,7 @@
 mod hints;
 mod ranks;
 mod variants;
+mod zero_one;
 
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use dolp_kernel::build::and;
 use dolp_kernel::{AnyProof, Assertion, Loop, Term, Triple, Var};
 pub(crate) use hints::{Hinted, Hints, Strategy};
 pub(crate) use ranks::Round;
-pub(crate) use variants::zero_one;
+pub(crate) use zero_one::zero_one;
 
 use crate::search::Search;
 use crate::tactic::Proofs;

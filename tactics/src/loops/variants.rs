@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use dolp_kernel::build::{between, max, not, sub};
 use dolp_kernel::{
-    Assertion, Binder, BoundedVariant, Command, Domain, Entailment, EntailmentRule, Family, Shape, Sort, Structural,
-    Term, Triple, TripleRule, Var, Weights,
+    Assertion, Binder, BoundedVariant, Domain, Entailment, EntailmentRule, Family, Shape, Sort, Structural, Term,
+    Triple, TripleRule, Var, Weights,
 };
 
 use super::hints::Variant;
-use super::{Blame, Hinted, HintedLoop, Plan, Premise, Strategy};
+use super::{Blame, Hinted, HintedLoop, Plan, Premise};
 use crate::derive::{
     as_guard, both, chain, collapse, consequence, contradictory, identity, map_parts, monotone, open_family,
     split_triple, strengthen, under_guard, weaken,
@@ -21,13 +21,13 @@ use crate::{Failure, Message, Origin, Result, Target, message};
 
 /// One `variant` hint, with the loop's invariant in it.
 #[derive(Clone, Copy)]
-struct Clause {
+pub(super) struct Clause {
     low: Term,
     high: Term,
     /// A fresh variable for its number, if it has a range of them.
     index: Option<Var>,
     family: Binder<Assertion>,
-    origin: Option<Origin>,
+    pub(super) origin: Option<Origin>,
 }
 
 impl Clause {
@@ -45,7 +45,7 @@ impl Clause {
         self.index.map_or(self.low, Term::from)
     }
 
-    fn assertion(self) -> Result<Assertion> {
+    pub(super) fn assertion(self) -> Result<Assertion> {
         Ok(self.family.at(self.number())?)
     }
 
@@ -59,12 +59,12 @@ impl Clause {
         Ok(if self.index.is_some() { family.assertion()? } else { self.assertion()? })
     }
 
-    fn premise(self, label: &'static str, target: Target, blame: Message) -> Result<Premise> {
+    pub(super) fn premise(self, label: &'static str, target: Target, blame: Message) -> Result<Premise> {
         let premise = Premise::new(label, target, Blame(blame, self.origin));
         Ok(Premise { variable: self.index, assumption: self.assumption()?, ..premise })
     }
 
-    fn decides_guard(self, hinted: &HintedLoop, running: bool) -> Result<Premise> {
+    pub(super) fn decides_guard(self, hinted: &HintedLoop, running: bool) -> Result<Premise> {
         let (guard, number) = (hinted.of.guard, self.number());
         let target =
             Target::Entailment(self.assertion()?, Assertion::sure(if running { Ok(guard) } else { not(guard) })?);
@@ -76,7 +76,7 @@ impl Clause {
 }
 
 /// The clauses from the lowest number to the highest. The first is the exit.
-fn clauses(search: &mut Search, hinted: &HintedLoop, variants: &[Hinted<Variant>]) -> Result<Vec<Clause>> {
+pub(super) fn clauses(search: &mut Search, hinted: &HintedLoop, variants: &[Hinted<Variant>]) -> Result<Vec<Clause>> {
     let mut clauses = variants.iter().map(|&each| Clause::new(search, hinted, each)).collect::<Result<Vec<_>>>()?;
     clauses.sort_by_key(|clause| (clause.low.as_number().is_none(), clause.low.as_number()));
     match clauses[..] {
@@ -270,48 +270,4 @@ fn ruled_out(search: &mut Search, (condition, inner): (Term, Assertion), target:
     let absurd = search.assuming(condition, |search| search.prove(false.into()))?;
     let left = search.apply(EntailmentRule::Left(Assertion::sure(condition)?, inner))?;
     chain(left, contradictory(condition, absurd, target)?)
-}
-
-/// Zero-One, where variant 1 is the invariant while the loop runs, and variant 0 the one after it.
-pub(crate) fn zero_one(search: &mut Search, hinted: &HintedLoop) -> Result<Plan> {
-    let variants = if let Strategy::Variants(variants) = &hinted.hints.strategy { &variants[..] } else { &[] };
-    let wrong =
-        || Failure::does_not_apply("Zero-One takes `variant 1: A` for the invariant, and `variant 0: B` for the exit");
-    if variants.len() != 2 || variants.iter().any(|variant| variant.value.index.is_some()) {
-        return Err(wrong());
-    }
-    let [stopped, running] = clauses(search, hinted, variants)?[..] else { return Err(wrong()) };
-    let (entry, exit, probability) = (running.assertion()?, stopped.assertion()?, hinted.hints.probability.value);
-    let round = Target::Triple(entry, hinted.body.clone(), Assertion::demonic([entry, exit])?);
-    let escaped = Assertion::sure(not(hinted.of.guard))?.biased(probability, Assertion::top())?;
-    let escape = Target::Triple(entry, hinted.program.clone(), escaped);
-    let premises = vec![
-        hinted.positive_probability()?,
-        running.decides_guard(hinted, true)?,
-        stopped.decides_guard(hinted, false)?,
-        running.premise("round", round, "a round may break the invariant".into())?,
-        running.premise("escape", escape, message!["the loop may not end with probability ", probability])?,
-    ];
-    let of = hinted.of;
-    let conclude = move |search: &mut Search, mut proofs: Proofs| {
-        let (positive, running, stopped) = (proofs.fact()?, proofs.entailment()?, proofs.entailment()?);
-        let knows = stopped.clone();
-        let step =
-            TripleRule::ZeroOne { probability, running, stopped, round: proofs.triple()?, escape: proofs.triple()? };
-        let from_running = search.knowing(&[positive], |search| search.apply(step))?;
-        // From the exit, the loop does nothing.
-        let once = Command::seq([of.body, of.command()?])?;
-        let passed = search.apply(TripleRule::If2 {
-            test: of.guard,
-            knows,
-            yes: once,
-            no: Triple::by(TripleRule::Skip(exit))?,
-        })?;
-        let from_exit = search.apply(TripleRule::Unroll { command: of.command()?, unrolled: passed })?;
-        weaken(search.apply(TripleRule::NdSplit(vec![from_running, from_exit]))?, |same| {
-            collapse(search, same, |_, part| identity(part))
-        })
-    };
-    let entry_blame = Blame("the invariant may not hold on entry".into(), running.origin);
-    Ok(Plan { entry: Assertion::demonic([entry, exit])?, exit, entry_blame, premises, conclude: Arc::new(conclude) })
 }

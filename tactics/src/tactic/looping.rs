@@ -72,7 +72,7 @@ pub fn bounded_variant(hints: Vec<(Hint, Option<Origin>)>) -> Tactic {
 
 /// Zero-One. Variant 1 is the invariant while the loop runs, and variant 0 the one after it.
 pub fn zero_one(hints: Vec<(Hint, Option<Origin>)>) -> Tactic {
-    by_plan("Zero-One", hints, |search, _, hinted| loops::zero_one(search, hinted))
+    by_plan("Zero-One", hints, |search, at, hinted| loops::zero_one(search, hinted, at.pre))
 }
 
 /// Unroll, once.
