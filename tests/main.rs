@@ -9,6 +9,7 @@ mod imports;
 mod limits;
 mod manual;
 mod messages;
+mod outline;
 mod proofs;
 mod scripts;
 mod support;

@@ -6,6 +6,7 @@ mod diagnostic;
 mod elaborate;
 mod engine;
 mod files;
+mod outline;
 mod print;
 mod report;
 mod run;

@@ -3,6 +3,7 @@
 mod check;
 mod export;
 mod fmt;
+mod outline;
 mod run;
 mod verify;
 
@@ -32,6 +33,8 @@ enum Command {
     Export(export::Arguments),
     /// Replay a certificate with the kernel alone
     Verify(verify::Arguments),
+    /// Show a checked proof as the program with its assertions
+    Outline(outline::Arguments),
     /// Set the white space of scripts
     Fmt(fmt::Arguments),
     /// Print a completion script for a shell
@@ -44,6 +47,7 @@ pub(crate) fn run() -> Exit {
         Command::Run(arguments) => run::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
+        Command::Outline(arguments) => outline::run(&arguments),
         Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -5,13 +5,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, Once, PoisonError};
 
 use dolp_kernel::{Syntax, Value, Var};
-use dolp_tactics::{Failure, Goal, Outcome, Piece, ProofState, Settings, Tactic, refute, tactic};
+use dolp_tactics::{Failure, Goal, Outcome, ProofState, Settings, Tactic, refute, tactic};
 
 use super::interpret::Interpreter;
 use super::{Stated, Statement, Status, Verdict, emptiness, refutation};
 use crate::diagnostic::{Diagnostic, count};
-use crate::elaborate::claim_variables;
-use crate::print::{DEFAULT_WIDTH, Printer};
+use crate::print::{DEFAULT_WIDTH, Printer, message_variables};
 use crate::report::counterexample::named;
 use crate::source::Span;
 use crate::syntax::ast::{self, Name};
@@ -155,10 +154,10 @@ impl Attempt {
     }
 
     fn explain(&self, failure: &Failure, goal: Option<&Goal>, step: Span) -> Diagnostic {
-        let pieces = std::iter::once(&failure.message).chain(&failure.notes).flat_map(|message| &message.0);
+        let messages = std::iter::once(&failure.message).chain(&failure.notes);
         let printer = self.printer_with(
             goal,
-            pieces.flat_map(piece_variables).chain(failure.fact.into_iter().flat_map(Syntax::variables)).collect(),
+            messages.flat_map(message_variables).chain(failure.fact.into_iter().flat_map(Syntax::variables)).collect(),
         );
         let place = failure.origin.map_or(step, Span::from);
         let message = printer.clone().on_one_line().message(&failure.message);
@@ -179,16 +178,6 @@ impl Attempt {
 fn show_goal(heading: &str, goal: &Goal, printer: &Printer) -> String {
     let label = goal.label.map(|label| format!(" ({label})")).unwrap_or_default();
     format!("{heading}{label}:\n  {}", printer.goal(goal).replace('\n', "\n  "))
-}
-
-fn piece_variables(piece: &Piece) -> Vec<Var> {
-    match piece {
-        Piece::Text(_) => Vec::new(),
-        Piece::Term(term) => term.variables(),
-        Piece::Assertion(assertion) => assertion.variables(),
-        Piece::Program(program) => program.command().variables(),
-        Piece::Claim(claim) => claim_variables(*claim),
-    }
 }
 
 thread_local! {

@@ -1,9 +1,25 @@
 //! Goals, and the sentences with terms in them that tactics write.
 
+use dolp_kernel::{Syntax, Var};
 use dolp_tactics::{Goal, Message, Piece};
 use pretty::DocAllocator;
 
 use super::{Doc, Layout, Printer};
+use crate::elaborate::claim_variables;
+
+pub(crate) fn message_variables(message: &Message) -> Vec<Var> {
+    message.0.iter().flat_map(piece_variables).collect()
+}
+
+fn piece_variables(piece: &Piece) -> Vec<Var> {
+    match piece {
+        Piece::Text(_) => Vec::new(),
+        Piece::Term(term) => term.variables(),
+        Piece::Assertion(assertion) => assertion.variables(),
+        Piece::Program(program) => program.command().variables(),
+        Piece::Claim(claim) => claim_variables(*claim),
+    }
+}
 
 impl Printer<'_> {
     /// What the goal may use, one thing a line, and then `⊢` and its claim.

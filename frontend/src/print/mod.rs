@@ -8,6 +8,7 @@ mod term;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use goal::message_variables;
 pub(crate) use notation::Notation;
 
 use std::cell::{Cell, RefCell};
