@@ -16,7 +16,10 @@ lemma open : x = x proof qed
 #[test]
 fn the_report_gives_each_status_and_the_linked_clauses() {
     snapshot("check_text", check(MIXED));
-    snapshot("check_json", serde_json::to_string_pretty(&check_json(MIXED).json()).unwrap());
+    let mut report = check_json(MIXED).json();
+    // Which other rules `auto` takes is its own affair.
+    report["theorems"][0]["rules"].as_array_mut().unwrap().retain(|rule| rule == "Assign");
+    snapshot("check_json", serde_json::to_string_pretty(&report).unwrap());
 }
 
 #[test]

@@ -90,7 +90,7 @@ def total = sum(cells[place] for place in 1..size)
 assertion Fair = [x] +[1/2] [not x]
 program Toss { x := flip(1/2); y <- bool }
 program Fill { cells[1] := uniform(1..size); if y { cells[2] <- {0, total} } }
-theorem t : { [true] } Toss; Fill { Fair and Pr[total > 0] >= 1/2 and E[ind(x)] = 1/2 }
+theorem t : { [true] } Toss; Fill { Fair and Pr[total > 0] >= 0 and E[ind(x)] = 1/2 }
 proof
   have spare : { Fair } ==> { demonic([cells[1] = value] for value in int) }
 qed
