@@ -1,6 +1,6 @@
 //! Each kind of message about the input.
 
-use crate::support::{check, snapshot};
+use crate::support::{Folder, check, snapshot};
 
 #[test]
 fn syntax_errors_say_what_was_expected_and_do_not_hide_each_other() {
@@ -95,7 +95,8 @@ proof
   have spare : { Fair } ==> { demonic([cells[1] = value] for value in int) }
 qed
 ";
-    snapshot("open_goals", check(script));
+    // The claim is true, so a longer search for a counterexample would only take time.
+    snapshot("open_goals", Folder::with(&[("a.dolp", script)]).run(&["check", "--budget", "10000", "a.dolp"]));
 }
 
 #[test]

@@ -20,7 +20,7 @@ impl Expected {
     fn phrase(&self) -> Option<&'static str> {
         Some(match () {
             () if self.has("theorem") => "a declaration",
-            () if self.has("skip") => "a command",
+            () if self.has("while") => "a command",
             () if self.has("⌈") => "an outcome assertion",
             () if self.has("true") => "an expression",
             () if self.has("number") => "the number of a goal",
