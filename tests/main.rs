@@ -12,4 +12,5 @@ mod messages;
 mod outline;
 mod proofs;
 mod scripts;
+mod solver;
 mod support;

@@ -244,10 +244,11 @@ impl<Reason: Clone> Simplex<Reason> {
         others.remove(position);
         let solved = plus_scaled(vec![(leaving, inverse.clone())], &-&inverse, &others);
         let mut work = 1 + self.rows.len() as u64 / 8;
+        let longest = solved.iter().map(|(_, factor)| factor.bits()).max().unwrap_or(0);
         for Row { sum, .. } in &mut self.rows {
             if let Ok(position) = sum.binary_search_by_key(&entering, |entry| entry.0) {
                 let scale = sum.remove(position).1;
-                work += solved.len() as u64 * (1 + scale.bits() / 32).pow(2);
+                work += sum.len() as u64 / 4 + solved.len() as u64 * operation_cost(longest + scale.bits());
                 *sum = plus_scaled(std::mem::take(sum), &scale, &solved);
             }
         }
@@ -256,6 +257,11 @@ impl<Reason: Clone> Simplex<Reason> {
         self.variables[entering].row = Some(row);
         work
     }
+}
+
+/// The time that an operation on numbers of this length takes, where one on small numbers takes 1.
+pub fn operation_cost(bits: u64) -> u64 {
+    if bits < 56 { 1 + bits / 16 } else { 8 * (2 + bits / 32).pow(2).min(1 << 20) }
 }
 
 /// The bound of a variable with this factor that keeps it from mending the broken side of its row.

@@ -33,7 +33,8 @@ pub(super) const ENTRIES: &[Entry] = &[
     Entry {
         name: "witness",
         usage: "witness e, ...",
-        help: "Proves `any` by a value. What is left is that the value lies in the range and has the property.",
+        help: "Proves `any` by a value. That the value lies in the range becomes a second goal, unless the solver \
+               proves it.",
         example: "param n : int\nlemma a_square_above : any(k * k > n for k in int)\n\
                   proof\n  witness abs(n) + 1\n  solve\nqed",
         build: |arguments| {

@@ -24,6 +24,7 @@ pub(super) enum Effort {
 }
 
 const QUICK_STEPS: u64 = 30_000;
+const LEMMA_STEPS: u64 = 300_000;
 
 pub(super) enum Verdict {
     /// Facts that clash by unit propagation. They may rest on [`Quantifiers::witnesses`].
@@ -56,13 +57,17 @@ pub(super) struct Engine<'a> {
     handled: FxHashSet<Term>,
     stated: FxHashSet<Term>,
     split_on: FxHashSet<Term>,
-    lemmas: Vec<Promise>,
+    /// Each with whether it is passive.
+    lemmas: Vec<(Promise, bool)>,
     splits: Vec<Term>,
     pub(super) quantifiers: Quantifiers,
     pub(super) lineages: FxHashMap<Term, Lineage>,
+    /// The series that have been written as sums of others.
+    pub(super) taken_apart: Vec<Term>,
     pub(super) branches: usize,
     pub(super) guesses: usize,
     pub(super) failed_products: usize,
+    pub(super) tried_induction: bool,
 }
 
 impl<'a> Engine<'a> {
@@ -71,7 +76,7 @@ impl<'a> Engine<'a> {
         let floor = match effort {
             Effort::Quick => left.saturating_sub(QUICK_STEPS + 50 * inputs.len() as u64),
             Effort::Full => left / 2,
-            Effort::Lemma => 0,
+            Effort::Lemma => left.saturating_sub(LEMMA_STEPS),
         };
         Self {
             search,
@@ -89,13 +94,15 @@ impl<'a> Engine<'a> {
             handled: FxHashSet::default(),
             stated: FxHashSet::default(),
             split_on: FxHashSet::default(),
-            lemmas: inputs,
+            lemmas: inputs.into_iter().map(|input| (input, false)).collect(),
             splits: Vec::new(),
             quantifiers: Quantifiers::default(),
             lineages: FxHashMap::default(),
+            taken_apart: Vec::new(),
             branches: 0,
             guesses: 0,
             failed_products: 0,
+            tried_induction: false,
         }
     }
 
@@ -115,7 +122,9 @@ impl<'a> Engine<'a> {
             round += 1;
             self.clauses.backtrack(0);
             self.follow_backtrack();
-            std::mem::take(&mut self.lemmas).into_iter().for_each(|lemma| self.clauses.assert(lemma));
+            std::mem::take(&mut self.lemmas)
+                .into_iter()
+                .for_each(|(lemma, passive)| self.clauses.assert(lemma, passive));
             std::mem::take(&mut self.splits).into_iter().for_each(|split| self.clauses.split(split));
             if let Some(conflict) = self.satisfy()? {
                 return Ok(Ok(conflict));
@@ -126,7 +135,13 @@ impl<'a> Engine<'a> {
                 self.generation = self.atom_generations.get(&atom).copied().unwrap_or(0);
                 self.register(atom);
             }
-            self.consult(&[Self::define_terms, Self::refine_lists, Self::compare_applications])?;
+            self.consult(&[
+                Self::define_terms,
+                Self::refine_lists,
+                Self::open_indicators,
+                Self::identify_applications,
+                Self::compare_applications,
+            ])?;
             if !self.has_news() {
                 self.branch_on_integers()?;
             }
@@ -150,19 +165,30 @@ impl<'a> Engine<'a> {
 
     fn consult_incomplete_theories(&mut self) -> Result<()> {
         match self.effort {
-            Effort::Lemma => self.consult(&[Self::refute_products, Self::split_factors]),
+            Effort::Lemma => self.consult(&[Self::refute_products, Self::link_applications, Self::split_factors]),
             effort => {
+                self.consult(&[Self::open_series, Self::peel_powers])?;
                 // Products are dear, so once they have failed they wait for the others.
                 let early = self.failed_products == 0;
                 if early {
-                    self.refute_products()?;
+                    self.consult(&[Self::refute_products])?;
                 }
-                self.consult(&[Self::instantiate_by_patterns, Self::relate_folds, Self::relate_powers])?;
+                self.consult(&[Self::instantiate_by_patterns])?;
+                if effort == Effort::Full {
+                    self.consult(&[Self::try_induction])?;
+                }
+                self.consult(&[Self::relate_series, Self::peel_series, Self::relate_powers])?;
                 if !early {
                     self.consult(&[Self::refute_products])?;
                 }
                 if effort == Effort::Full {
-                    self.consult(&[Self::instantiate_widely, Self::split_factors, Self::try_values])?;
+                    self.consult(&[
+                        Self::instantiate_widely,
+                        Self::peel_remainders,
+                        Self::link_applications,
+                        Self::split_factors,
+                        Self::try_values,
+                    ])?;
                 }
                 Ok(())
             }
@@ -233,6 +259,18 @@ impl<'a> Engine<'a> {
         Ok(outcome)
     }
 
+    /// Runs a part of the search on at most this many steps. `None` if they are not enough.
+    pub(super) fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        let outer = self.floor;
+        self.floor = outer.max(self.search.steps_left().saturating_sub(steps));
+        let outcome = work(self);
+        self.floor = outer;
+        match outcome {
+            Err(failure) if failure.kind == FailureKind::Limit => self.spend(0).map(|()| None),
+            outcome => outcome.map(Some),
+        }
+    }
+
     pub(super) fn steps_left(&self) -> u64 {
         self.search.steps_left().saturating_sub(self.floor)
     }
@@ -250,11 +288,19 @@ impl<'a> Engine<'a> {
     }
 
     pub(super) fn state(&mut self, lemma: impl Into<Promise>) {
-        let lemma = lemma.into();
+        self.add(lemma.into(), false);
+    }
+
+    /// States an implication or an equivalence that matters only while a certain side of it has a value.
+    pub(super) fn link(&mut self, lemma: impl Into<Promise>) {
+        self.add(lemma.into(), true);
+    }
+
+    fn add(&mut self, lemma: Promise, passive: bool) {
         if self.stated.insert(lemma.formula) {
             self.clauses.work += 60;
             self.date(lemma.formula);
-            self.lemmas.push(lemma);
+            self.lemmas.push((lemma, passive));
         }
     }
 

@@ -115,7 +115,7 @@ fn states() -> Vec<Vec<(Var, Value)>> {
 }
 
 /// Returns how many of the facts are true, and the failures among those.
-fn compare_with_brute_force(extra: Extra, count: usize) -> (usize, Vec<Failure>) {
+fn compare_with_brute_force(extra: Extra, count: usize) -> (usize, Vec<String>) {
     let mut generator = Generator { rng: Rng::with_seed(extra as u64), extra, numbers: integers().into() };
     let bounds = integers().map(|var| assume(between(*VALUES.start(), var, *VALUES.end()).unwrap()).unwrap());
     let (states, mut true_ones, mut missed) = (states(), 0, Vec::new());
@@ -133,11 +133,11 @@ fn compare_with_brute_force(extra: Extra, count: usize) -> (usize, Vec<Failure>)
                 // Any other failure is a step that the kernel refused, or a lemma that the solver got wrong.
                 assert!(failure.kind == FailureKind::Unproved && failure.fact.is_some(), "{failure}\n{goal:.20?}");
                 if is_true {
-                    missed.push(*failure);
+                    missed.push(format!("{goal:.20?}"));
                 } else if failure.notes.is_empty() {
                     let mut model = failure.model.clone();
                     model.extend(states[0].iter().cloned());
-                    assert!(!holds(goal, &model), "{failure}\n{model:?}");
+                    assert!(!holds(failure.fact.unwrap(), &model), "{failure}\n{model:?}");
                 }
             }
         }

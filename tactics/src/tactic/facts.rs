@@ -1,6 +1,6 @@
 //! Tactics for goals that are facts.
 
-use dolp_kernel::build::{and, between, implies, not};
+use dolp_kernel::build::{between, implies, not};
 use dolp_kernel::{Claim, Fact, FactRule, Fold, Op, Sort, Term};
 
 use super::{Refinement, Tactic};
@@ -87,7 +87,7 @@ pub fn intro(name: Option<&str>) -> Tactic {
 
 /// Proves `any(..)` by this value.
 pub fn witness(value: Term) -> Tactic {
-    on_formula("witness", move |_, goal, formula| {
+    on_formula("witness", move |search, goal, formula| {
         let (Op::Exists(_) | Op::Fold(Fold::Any), Some(binder)) = (formula.op(), formula.binder()) else {
             return Err(Failure::does_not_apply(message![formula, " is no `any`"]));
         };
@@ -95,17 +95,21 @@ pub fn witness(value: Term) -> Tactic {
             let sorts = format!(" is of sort {}, but the witness must be of sort {}", value.sort(), binder.sort());
             return Err(Failure::does_not_apply(message![value, sorts]));
         }
-        let claim = match *formula.args() {
-            [low, high] => and(between(low, value, high), binder.at(value))?,
-            _ => binder.at(value)?,
-        };
+        let (mut subgoals, mut solved) = (vec![goal.then("witness", Target::Fact(binder.at(value)?))], Vec::new());
+        if let &[low, high] = formula.args() {
+            let range = between(low, value, high)?;
+            match search.attempt(|search| search.prove(range))? {
+                Ok(proof) => solved.push(proof),
+                Err(_) => subgoals.push(goal.then("range", Target::Fact(range))),
+            }
+        }
         let finish = move |mut proofs: Vec<Fact>| {
             let definition = define(formula)?;
             let none = definition.conclusion().args()[1].args()[0];
-            proofs.extend([definition, specialize(none, value)?]);
+            proofs.extend(solved.iter().cloned().chain([definition, specialize(none, value)?]));
             Ok(proofs)
         };
-        Ok(Step { subgoals: vec![goal.then("witness", Target::Fact(claim))], finish: Box::new(finish) })
+        Ok(Step { subgoals, finish: Box::new(finish) })
     })
 }
 

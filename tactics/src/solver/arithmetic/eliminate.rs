@@ -87,7 +87,7 @@ struct Pivot {
     positive: Option<Constraint>,
 }
 
-fn choose_pivot(system: &[Constraint]) -> Option<Pivot> {
+fn choose_pivot(system: &[Constraint], dividing: bool) -> Option<Pivot> {
     let mut pivots = Vec::new();
     for (position, equation) in system.iter().enumerate().filter(|(_, each)| each.sign == Sign::Zero) {
         for unknown in unknowns(&equation.polynomial) {
@@ -105,14 +105,22 @@ fn choose_pivot(system: &[Constraint]) -> Option<Pivot> {
     pivots.sort_by_key(|pivot| (degree(&pivot.coefficient) > 0, std::cmp::Reverse(fraction_depth(pivot.unknown))));
     pivots.into_iter().find_map(|pivot| match degree(&pivot.coefficient) {
         0 => Some(pivot),
+        _ if !dividing => None,
         _ => Some(Pivot { positive: Some(positive(system, &pivot.coefficient)?), ..pivot }),
     })
 }
 
 impl Engine<'_> {
-    /// Solves equations, and puts the solutions into the other constraints.
-    pub(super) fn eliminate_equations(&mut self, mut system: Vec<Constraint>) -> Result<Vec<Constraint>> {
-        while let Some(pivot) = choose_pivot(&system).filter(|_| !system.iter().any(|each| each.is_absurd())) {
+    /// Solves equations, and puts the solutions into the other constraints. Only with `dividing` may a solution be a
+    /// fraction of polynomials.
+    pub(super) fn eliminate_equations(
+        &mut self,
+        mut system: Vec<Constraint>,
+        dividing: bool,
+    ) -> Result<Vec<Constraint>> {
+        while let Some(pivot) = choose_pivot(&system, dividing).filter(|_| !system.iter().any(|each| each.is_absurd()))
+        {
+            self.spend(2 * system.len() as u64)?;
             let equation = system.remove(pivot.position);
             let mut smaller = Vec::with_capacity(system.len());
             for old in system {

@@ -4,14 +4,18 @@ use dolp_kernel::build::{ge, le};
 use dolp_kernel::{Op, Rational, Sort, Term};
 
 use super::constraint::{self, Constraint, Sign};
-use super::eliminate::{highest_power, positive};
+use super::eliminate::{highest_power, nonlinear_unknowns, positive};
 use super::{is_comparison, is_whole, polynomial};
 use crate::Result;
 use crate::algebra::simplex::Side;
 use crate::algebra::{Monomial, Ordered, Polynomial};
 use crate::solver::derive::define;
-use crate::solver::engine::Engine;
+use crate::solver::engine::{Effort, Engine};
+use crate::solver::promise::Promise;
 
+/// The steps for one attempt to refute the present bounds.
+const QUICK_ATTEMPT: u64 = 5_000;
+const FULL_ATTEMPT: u64 = 20_000;
 /// How often the engine splits on a sign or a value when it has nothing better to do.
 const GUESSES: usize = 8;
 /// An integer factor with at most this many values is tried at each of them.
@@ -30,6 +34,25 @@ impl Engine<'_> {
         self.wrong_products().next().is_some()
     }
 
+    /// A product with an indicator is linear in each of two cases. That lemma, unlike a refutation, is learnt once.
+    pub(in crate::solver) fn open_indicators(&mut self) -> Result<()> {
+        for monomial in self.wrong_products().cloned().collect::<Vec<_>>() {
+            let factors = || monomial.iter().map(|factor| factor.0);
+            let Some(indicator) = factors().find(|factor| *factor.op() == Op::Ind) else { continue };
+            let with = |value| {
+                Term::new(
+                    Op::Mul,
+                    factors().map(|each| if each == indicator { value } else { each }).collect::<Vec<_>>(),
+                )
+            };
+            self.focus(indicator);
+            for value in [0.into(), 1.into()] {
+                self.state(Promise::congruence(vec![(indicator, value)], with(indicator)?, with(value)?)?);
+            }
+        }
+        Ok(())
+    }
+
     pub(in crate::solver) fn refute_products(&mut self) -> Result<()> {
         if !self.has_products() {
             return Ok(());
@@ -43,21 +66,28 @@ impl Engine<'_> {
         if self.has_news() {
             return Ok(());
         }
-        let system = self.system()?;
-        let system = self.eliminate_equations(system)?;
-        let system = self.cancel_factors(system)?;
-        let system = self.eliminate_equations(system)?;
-        let rounded = system.iter().cloned().map(constraint::rounded).collect();
-        let system = self.project(rounded)?;
-        let absurd = match system.iter().find(|each| each.is_absurd()) {
-            Some(absurd) => Some(absurd.clone()),
-            None => self.refute_by_products(&system)?,
-        };
-        match absurd {
+        let steps =
+            if self.effort == Effort::Quick { QUICK_ATTEMPT } else { FULL_ATTEMPT.max(self.steps_left() / 256) };
+        match self.within(steps, Self::find_absurdity)?.flatten() {
             Some(absurd) => self.state(absurd.clause()?),
             None => self.failed_products += 1,
         }
         Ok(())
+    }
+
+    fn find_absurdity(&mut self) -> Result<Option<Constraint>> {
+        let mut system = self.system()?;
+        // What has no bearing on the products goes before denominators are cleared, which would tangle it in.
+        system = self.eliminate_equations(system, false)?;
+        system = self.project(system)?;
+        system = self.eliminate_equations(system, true)?;
+        system = self.cancel_factors(system)?;
+        system = self.eliminate_equations(system, true)?;
+        system = self.project(system.into_iter().map(constraint::rounded).collect())?;
+        match system.iter().find(|each| each.is_absurd()) {
+            Some(absurd) => Ok(Some(absurd.clone())),
+            None => self.refute_by_products(&system),
+        }
     }
 
     /// The bounds of the simplex, and the signs of the denominators.
@@ -90,7 +120,11 @@ impl Engine<'_> {
 
     /// Splits a factor of a wrong product, in the hope that each case is easier.
     pub(in crate::solver) fn split_factors(&mut self) -> Result<()> {
-        let factors: Vec<Term> = self.wrong_products().flatten().map(|factor| factor.0).collect();
+        if !self.has_products() {
+            return Ok(());
+        }
+        let all = self.linear.monomials.keys().filter(|monomial| monomial.len() > 1);
+        let factors: Vec<Term> = self.wrong_products().chain(all).flatten().map(|factor| factor.0).collect();
         let range = |factor: Term| {
             let bound = |side| self.linear.bound(&vec![Ordered(factor)], side);
             let width = (bound(Side::Upper)? - bound(Side::Lower)?).to_i64()?;
@@ -98,10 +132,10 @@ impl Engine<'_> {
         };
         let small = factors.iter().filter_map(|&factor| range(factor)).min_by_key(|&(width, _)| width);
         if self.guesses < GUESSES {
-            self.guesses += 1;
-            for subject in factors.iter().copied().chain(self.cofactors(&factors)?) {
+            for subject in self.cofactors()?.into_iter().chain(factors.iter().copied()) {
                 self.split_around(subject, Rational::ZERO)?;
                 if self.has_news() {
+                    self.guesses += 1;
                     return Ok(());
                 }
             }
@@ -122,10 +156,11 @@ impl Engine<'_> {
         Ok(())
     }
 
-    /// The sums of integers that these factors are multiplied by. Such a sum is 0, or at least 1 away from it.
-    fn cofactors(&mut self, factors: &[Term]) -> Result<Vec<Term>> {
+    /// The sums of integers that a factor is multiplied by. Such a sum is 0, or at least 1 away from it.
+    fn cofactors(&mut self) -> Result<Vec<Term>> {
         let system = self.system()?;
-        let system = self.eliminate_equations(system)?;
+        let system = self.eliminate_equations(system, false)?;
+        let factors = nonlinear_unknowns(&system);
         let pairs =
             system.iter().flat_map(|each| factors.iter().map(|&factor| highest_power(&each.polynomial, factor)));
         let is_whole_sum = |sum: &Polynomial| sum.monomials().len() > 1 && sum.monomials().all(|each| is_whole(each.0));

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::constraint::{self, Constraint, Sign};
 use super::eliminate::{degree, distinct, leading, monomial_quotient, nonlinear_unknowns};
 use crate::Result;
-use crate::algebra::simplex::{Combination, Explanation, Level, Outcome, Side, Simplex};
+use crate::algebra::simplex::{Combination, Explanation, Level, Outcome, Side, Simplex, operation_cost};
 use crate::algebra::{Monomial, Polynomial};
 use crate::solver::engine::{Effort, Engine};
 
@@ -102,7 +102,8 @@ impl Engine<'_> {
         }
         loop {
             let values = program.simplex.solution();
-            self.spend(1 + program.waiting.len() as u64 / 2)?;
+            let longest = values.iter().map(Rational::bits).max().unwrap_or(0);
+            self.spend((values.len() + 2 * program.waiting.len()) as u64 * operation_cost(longest) / 8)?;
             let is_broken = |(sum, constraint): &mut (Combination, Constraint)| {
                 let constant = constraint.polynomial.constant_part();
                 let value = sum.iter().fold(constant, |total, (x, factor)| &total + &(factor * &values[*x]));

@@ -4,10 +4,29 @@ use dolp_kernel::{Op, Sort, Term};
 
 use super::{Clauses, Gate, Literal, Origin, Promise, Variable};
 
+impl Variable {
+    fn new(formula: Term) -> Self {
+        Self {
+            formula,
+            gate: Gate::Atom,
+            quantified: false,
+            passive: false,
+            value: None,
+            last_value: None,
+            level: 0,
+            reason: None,
+            activity: 0,
+            watchers: Default::default(),
+        }
+    }
+}
+
 impl Clauses {
     /// Makes the formula true. No decision may be open.
-    pub(in crate::solver) fn assert(&mut self, promise: Promise) {
+    pub(in crate::solver) fn assert(&mut self, promise: Promise, passive: bool) {
+        let is_new = !self.knows(promise.formula);
         let literal = self.literal(promise.formula);
+        self.variables[literal.variable()].passive |= passive && is_new;
         self.add(vec![literal], Origin::Promised(promise));
     }
 
@@ -27,10 +46,14 @@ impl Clauses {
         self.work += 4;
         let this = Literal::new(self.variables.len(), true);
         self.numbers.insert(formula, this.variable());
-        let (value, last_value, reason, watchers) = (None, None, None, Default::default());
-        let gate = Gate::Atom;
-        self.variables.push(Variable { formula, gate, value, last_value, level: 0, reason, activity: 0, watchers });
-        self.variables[this.variable()].gate = self.gate(this, formula);
+        self.variables.push(Variable::new(formula));
+        let gate = self.gate(this, formula);
+        let quantified = match &gate {
+            Gate::Any(_, parts) => parts.iter().any(|part| self.variables[part.variable()].quantified),
+            _ => formula.binder().is_some(),
+        };
+        let variable = &mut self.variables[this.variable()];
+        (variable.gate, variable.quantified) = (gate, quantified);
         this
     }
 

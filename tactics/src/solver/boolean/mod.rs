@@ -73,6 +73,10 @@ enum Gate {
 struct Variable {
     formula: Term,
     gate: Gate,
+    /// Whether it has a quantifier, which makes it dear to give it a value.
+    quantified: bool,
+    /// Whether it may stay unjustified: a lemma that only passes on the value of one of its parts.
+    passive: bool,
     value: Option<bool>,
     last_value: Option<bool>,
     level: usize,
@@ -239,12 +243,17 @@ impl Clauses {
     fn unjustified(&mut self) -> Option<Literal> {
         while let Some(&literal) = self.trail.get(self.justified) {
             self.work += 1;
-            match &self.variables[literal.variable()].gate {
+            let variable = &self.variables[literal.variable()];
+            match &variable.gate {
+                _ if variable.passive => {}
                 Gate::Any(whole, parts) if *whole == literal => {
                     self.work += parts.len() as u64 / 4;
                     if !parts.iter().any(|&part| self.value(part) == Some(true)) {
                         let open = parts.iter().copied().filter(|&part| self.value(part).is_none());
-                        return open.min_by_key(|&part| self.as_before(part) != part);
+                        let cost = |part: &Literal| {
+                            (self.variables[part.variable()].quantified, self.as_before(*part) != *part)
+                        };
+                        return open.min_by_key(cost);
                     }
                 }
                 &Gate::Test(test) if self.value(test).is_none() => return Some(self.as_before(!test)),

@@ -1,13 +1,16 @@
 //! Congruence, and calls of definitions. Two applications of one function whose arguments have equal values must
 //! have equal values too. Only the pairs that break this get a lemma.
 
-use std::collections::hash_map::Entry;
+use std::rc::Rc;
 
-use dolp_kernel::{Binder, Fold, Op, Sort, Term, Value};
+use dolp_kernel::build::eq;
+use dolp_kernel::{Binder, Fact, FactRule, Fold, Op, Sort, Term, Value};
 use rustc_hash::FxHashMap;
 
 use crate::Result;
-use crate::solver::derive::define;
+use crate::algebra::Polynomial;
+use crate::solver::arithmetic::polynomial;
+use crate::solver::derive::{define, rewrite, ring};
 use crate::solver::engine::{Effort, Engine};
 use crate::solver::promise::Promise;
 
@@ -17,8 +20,13 @@ enum Piece {
     Op(&'static Op),
     Body(Binder<Term>),
     Value(Value),
+    Polynomial(Rc<Polynomial>),
     Term(Term),
 }
+
+/// What stands for an argument in an outline, if anything can.
+type View<E> = fn(&mut E, Term) -> Option<Piece>;
+type Twins = (Term, Term, Vec<(Term, Term)>);
 
 fn is_application(term: Term) -> bool {
     let op = term.op();
@@ -27,28 +35,61 @@ fn is_application(term: Term) -> bool {
 }
 
 impl Engine<'_> {
-    pub(in crate::solver) fn compare_applications(&mut self) -> Result<()> {
-        let mut first_with: FxHashMap<Vec<Piece>, (Term, Value)> = FxHashMap::default();
-        for term in self.terms_where(is_application) {
-            let Some(value) = self.scalar(term) else { continue };
-            let mut pieces = Vec::new();
-            self.spend(1)?;
-            self.outline(term, &mut pieces);
-            match first_with.entry(pieces) {
-                Entry::Vacant(entry) => drop(entry.insert((term, value))),
-                Entry::Occupied(entry) if entry.get().1 != value => {
-                    let (first, mut pairs) = (entry.get().0, Vec::new());
-                    differences(first, term, &mut pairs);
-                    self.focus(term);
-                    self.state(Promise::congruence(pairs, first, term)?);
-                }
-                Entry::Occupied(_) => {}
-            }
-        }
-        if self.effort != Effort::Lemma {
-            self.unfold_calls()?;
+    /// Applications whose arguments are the same polynomials are equal outright.
+    pub(in crate::solver) fn identify_applications(&mut self) -> Result<()> {
+        let normal = |engine: &mut Self, arg: Term| {
+            arg.sort().is_number().then(|| polynomial(engine.search, arg).map(Piece::Polynomial))?
+        };
+        for (first, term, pairs) in self.twins(normal)? {
+            let formula = eq(first, term)?;
+            self.focus(term);
+            self.state(Promise::new(formula, move |_| {
+                let equations = pairs.iter().map(|&(a, b)| ring(a, b)).collect::<Result<Vec<_>, _>>()?;
+                Ok(rewrite(Fact::by(FactRule::Reflexivity(first))?, equations, formula)?)
+            }));
         }
         Ok(())
+    }
+
+    pub(in crate::solver) fn compare_applications(&mut self) -> Result<()> {
+        self.state_congruences(false)?;
+        if self.effort == Effort::Lemma { Ok(()) } else { self.unfold_calls() }
+    }
+
+    /// Values that are equal by chance are not enough for a proof about products.
+    pub(in crate::solver) fn link_applications(&mut self) -> Result<()> {
+        if self.has_products() { self.state_congruences(true) } else { Ok(()) }
+    }
+
+    fn state_congruences(&mut self, even_if_equal: bool) -> Result<()> {
+        for (first, term, pairs) in self.twins(|engine, arg| engine.scalar(arg).map(Piece::Value))? {
+            if even_if_equal || self.scalar(first) != self.scalar(term) {
+                self.focus(term);
+                for &(a, b) in pairs.iter().filter(|(a, _)| a.sort().is_number()) {
+                    // Otherwise the search would only call the equation false, and keep the values.
+                    self.state(define(eq(a, b)?)?);
+                }
+                self.state(Promise::congruence(pairs, first, term)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Each application that has the outline of an earlier one, after that one, with the arguments that differ.
+    fn twins(&mut self, view: View<Self>) -> Result<Vec<Twins>> {
+        let (mut first_with, mut found) = (FxHashMap::default(), Vec::new());
+        let applications = self.terms_where(|term| is_application(term) && term.sort().element().is_none());
+        self.spend(applications.len() as u64)?;
+        for term in applications {
+            if term.sort() != Sort::BOOL || self.clauses.truth(term).is_some() {
+                let (mut pieces, mut pairs) = (Vec::new(), Vec::new());
+                self.outline(term, view, &mut pieces);
+                let first = *first_with.entry(pieces).or_insert(term);
+                differences(first, term, &mut pairs);
+                found.extend((first != term).then_some((first, term, pairs)));
+            }
+        }
+        Ok(found)
     }
 
     /// One level in each round, so that a proof which needs no more never pays for the rest.
@@ -58,19 +99,19 @@ impl Engine<'_> {
             if !unused && self.once(call) {
                 self.focus(call);
                 self.spend(10)?;
-                self.state(define(call)?);
+                self.link(define(call)?);
             }
         }
         Ok(())
     }
 
-    fn outline(&mut self, term: Term, pieces: &mut Vec<Piece>) {
+    fn outline(&mut self, term: Term, view: View<Self>, pieces: &mut Vec<Piece>) {
         pieces.push(Piece::Op(term.op()));
         pieces.extend(term.binder().map(Piece::Body));
         for &arg in term.args() {
-            match self.scalar(arg) {
-                Some(value) => pieces.push(Piece::Value(value)),
-                None if is_row(arg) => self.outline(arg, pieces),
+            match view(self, arg) {
+                Some(piece) => pieces.push(piece),
+                None if is_row(arg) => self.outline(arg, view, pieces),
                 None => pieces.push(Piece::Term(arg)),
             }
         }

@@ -1,16 +1,18 @@
 //! Which lemmas about sums and products to state, and when.
 
-use dolp_kernel::build::{Operand, add, eq, ite, lt, mul, sub};
+use dolp_kernel::build::{Operand, add, eq, implies, ite, lt, mul, sub};
 use dolp_kernel::{Binder, Fold, Op, Rational, Sort, Syntax, Term, Value};
 
-use super::fold_lemmas::{Floor, KEPT_BY_PRODUCTS, Series};
+use super::fold_lemmas::{Floor, KEPT_BY_PRODUCTS, Property, Series};
 use super::induction::index;
+use super::lists::root;
 use super::patterns::Opened;
 use crate::Result;
 use crate::solver::arithmetic::{is_comparison, tidy};
 use crate::solver::derive::{define, rewrite, ring};
 use crate::solver::engine::Engine;
 use crate::solver::model::value_in;
+use crate::solver::problem::prove_lemma;
 use crate::solver::promise::Promise;
 
 /// A constant range with at most this many values is written out.
@@ -33,10 +35,13 @@ pub(in crate::solver) enum Lineage {
 impl Lineage {
     pub(super) const FIRST_REMAINDER: Self = Self::Remainder(0);
 
+    /// Nothing more is said of it.
+    const SPENT: Self = Self::Remainder(3);
+
     /// That of the term with one more taken off, unless it is too far.
     pub(super) fn next(self) -> Option<Self> {
         match self {
-            Self::Remainder(3..) => None,
+            Self::SPENT => None,
             Self::Remainder(taken) => Some(Self::Remainder(taken + 1)),
             _ => Some(Self::FIRST_REMAINDER),
         }
@@ -56,20 +61,59 @@ impl Engine<'_> {
         }
     }
 
-    pub(in crate::solver) fn relate_folds(&mut self) -> Result<()> {
-        let mut symbolic = Vec::new();
-        for term in self.terms_where(|term| Series::of(term).is_some()) {
+    /// The series that have not been evaluated, each with whether it is short enough to write out.
+    fn all_series(&mut self) -> Vec<(Term, Series, bool)> {
+        let open = self.terms_where(|term| !(term.is_closed() && self.is_handled(term)));
+        let series = open.into_iter().filter_map(|term| Some((term, Series::of(term)?)));
+        let mut is_short =
+            |each: Series| self.constant_width(each.low, each.high).is_some_and(|width| width < WRITTEN_OUT);
+        series.map(|(term, series)| (term, series, is_short(series))).collect()
+    }
+
+    pub(in crate::solver) fn open_series(&mut self) -> Result<()> {
+        let all = self.all_series();
+        for &(term, series, is_short) in &all {
             self.focus(term);
-            let Some(series) = Series::of(term).filter(|_| !term.is_closed() || !self.is_handled(term)) else {
-                continue;
-            };
-            if self.constant_width(series.low, series.high).is_some_and(|width| width < WRITTEN_OUT) {
+            if is_short {
                 self.write_out(term)?;
-            } else {
+            } else if self.lineage(term) <= Lineage::Part {
                 self.open_up(term, series)?;
-                symbolic.extend((self.lineage(term) <= Lineage::FIRST_REMAINDER).then_some((term, series)));
+                // A last term is mostly in the way, unless there is another range to meet.
+                if all.iter().any(|other| other.0 != term && other.1.body == series.body && !self.is_remainder(other.0))
+                {
+                    self.peel_once(term, series)?;
+                }
             }
         }
+        Ok(())
+    }
+
+    fn is_remainder(&self, term: Term) -> bool {
+        self.lineage(term) > Lineage::Part
+    }
+
+    pub(in crate::solver) fn peel_series(&mut self) -> Result<()> {
+        for (term, series, _) in self.all_series() {
+            if !self.is_remainder(term) {
+                self.peel_once(term, series)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn peel_once(&mut self, term: Term, series: Series) -> Result<()> {
+        if let Some(next) = self.lineage(term).next().filter(|_| self.once(term)) {
+            self.focus(term);
+            let rest = self.peel(term, series)?;
+            self.descends(rest, if self.taken_apart.contains(&term) { Lineage::SPENT } else { next });
+        }
+        Ok(())
+    }
+
+    pub(in crate::solver) fn relate_series(&mut self) -> Result<()> {
+        let all = self.all_series();
+        let near = |&(term, _, is_short): &(Term, _, bool)| !is_short && self.lineage(term) <= Lineage::FIRST_REMAINDER;
+        let symbolic: Vec<_> = all.into_iter().filter(near).map(|(term, series, _)| (term, series)).collect();
         let pairs = symbolic.iter().flat_map(|one| symbolic.iter().map(move |other| (*one, *other)));
         let pairs: Vec<_> = pairs.filter(|(one, other)| one.0 != other.0 && one.1.fold == other.1.fold).collect();
         if !self.has_news() && symbolic.len() <= MOST_SERIES {
@@ -78,9 +122,11 @@ impl Engine<'_> {
                 self.relate_pair((term, series), (other, other_series))?;
             }
         }
-        for stage in [Self::bound_series, Self::single_out] {
+        let (remainders, main): (Vec<_>, Vec<_>) = symbolic.iter().partition(|each| self.is_remainder(each.0));
+        let bound: fn(&mut Self, Term, Series) -> Result<()> = Self::bound_series;
+        for (stage, subjects) in [(bound, &main), (bound, &remainders), (Self::single_out, &main)] {
             if !self.has_news() {
-                symbolic.iter().try_for_each(|&(term, series)| stage(self, term, series))?;
+                subjects.iter().try_for_each(|&&(term, series)| stage(self, term, series))?;
             }
         }
         Ok(())
@@ -110,18 +156,28 @@ impl Engine<'_> {
         Ok(())
     }
 
-    /// Peels the last term, and takes the body apart.
+    /// Goes on peeling the series that are nearly empty now.
+    pub(in crate::solver) fn peel_remainders(&mut self) -> Result<()> {
+        for (term, series, _) in self.all_series() {
+            if self.width(series).is_some_and(|width| width < Rational::from(2)) {
+                self.peel_once(term, series)?;
+            }
+        }
+        for power in self.terms_where(|term| *term.op() == Op::Pow) {
+            if self.value(power.args()[1]).is_some_and(|exponent| exponent <= Rational::from(2)) {
+                self.peel_power(power)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Says what the series is when its range is empty, and takes its body apart.
     fn open_up(&mut self, term: Term, series: Series) -> Result<()> {
-        let lineage = self.lineage(term);
-        let is_short = self.width(series).is_some_and(|width| width < Rational::from(2));
-        let Some(next) = lineage.next().filter(|_| (lineage <= Lineage::Part || is_short) && self.once(term)) else {
-            return Ok(());
-        };
-        let rest = self.peel(term, series)?;
-        self.descends(rest, next);
-        if lineage > Lineage::Part {
+        let empty = implies(lt(series.high, series.low), eq(term, i64::from(series.fold == Fold::Product)))?;
+        if !self.once(empty) {
             return Ok(());
         }
+        self.state(Promise::new(empty, move |search| prove_lemma(search, &[define(term)?], empty)));
         let (opened, n) = (self.open(series.body)?, index());
         let simpler = match (series.fold, series.body.constant()) {
             (Fold::Sum, _) => series.expanded(n, &opened)?,
@@ -131,6 +187,10 @@ impl Engine<'_> {
         if let Some((induction, parts)) =
             simpler.map_or_else(|| series.cut_at_test(n, &opened), |found| Ok(Some(found)))?
         {
+            if parts.is_empty() {
+                self.lineages.insert(term, Lineage::SPENT);
+            }
+            self.taken_apart.push(term);
             parts.into_iter().for_each(|part| self.descends(part, Lineage::Part));
             self.by_induction(series.high, |_| Ok(induction))?;
         }
@@ -166,11 +226,11 @@ impl Engine<'_> {
             self.by_induction(series.high, |_| Ok(induction))?;
         }
         let alongside = series.with(second.body).up_to(series.high)?;
-        if second.body.constant().is_some() || series.body.constant().is_some() {
+        if lineage > Lineage::Original && [term, other].iter().any(|each| self.taken_apart.contains(each)) {
             return Ok(());
         }
         if ends == other_ends || (lineage == Lineage::Original && !same_width) {
-            self.descends(alongside, Lineage::Part);
+            self.descends(alongside, lineage.max(Lineage::Part));
             self.compare_series(series, second.body, alongside != other)?;
         }
         Ok(())
@@ -201,7 +261,7 @@ impl Engine<'_> {
         self.focus(term);
         if series.fold == Fold::Product {
             for property in KEPT_BY_PRODUCTS {
-                if value_in(self.search, &[], property(total.clone().term()?)?)? == Some(Value::Bool(false)) {
+                if self.has_products() || !self.has(property, &total)? {
                     self.by_induction(series.high, |n| series.keeps(n, property))?;
                 }
             }
@@ -209,9 +269,11 @@ impl Engine<'_> {
         }
         let opened = self.open(series.body)?;
         let singled = exceptions(&[&opened]);
-        for limit in self.limits()? {
+        for limit in self.limits(&opened)? {
             let body = Binder::new(opened.var, limit)?;
-            let bound = self.value(limit).map(|each| &each * &(&width + &Rational::ONE));
+            // Beside products the present values say little, so they are no reason to hold a bound back.
+            let trusted = limit.as_number().filter(|_| !self.has_products());
+            let bound = trusted.map(|each| each * &(&width + &Rational::ONE));
             for reversed in [false, true] {
                 let floor = Floor { body, reversed };
                 if bound.as_ref().is_none_or(|bound| if reversed { total > *bound } else { total < *bound }) {
@@ -225,18 +287,20 @@ impl Engine<'_> {
         Ok(())
     }
 
-    /// 0, 1, and whatever a true quantifier compares something with.
-    fn limits(&mut self) -> Result<Vec<Term>> {
+    pub(super) fn has(&mut self, property: Property, value: &Rational) -> Result<bool> {
+        Ok(value_in(self.search, &[], property(value.clone().term()?)?)? == Some(Value::Bool(true)))
+    }
+
+    /// 0, 1, and whatever a quantifier of the problem compares a part of this body with.
+    fn limits(&mut self, body: &Opened) -> Result<Vec<Term>> {
         let mut limits: Vec<Term> = vec![0.into(), 1.into()];
-        for (universal, opened) in self.universals()? {
-            let comparisons =
-                opened.parts.iter().filter(|&&part| is_comparison(part) && self.terms.get(&universal) == Some(&0));
-            for sides in
-                comparisons.map(|comparison| comparison.args()).filter(|sides| !sides.contains(&opened.var.into()))
-            {
-                for &side in sides {
-                    if opened.is_ground(side) && !limits.contains(&side) && limits.len() < 6 {
-                        limits.push(side);
+        let is_shared =
+            |side: Term| *side.op() != Op::Var(body.var) && body.parts.iter().any(|part| root(*part) == root(side));
+        for (_, opened) in self.universals()? {
+            for sides in opened.parts.iter().filter(|&&part| is_comparison(part)).map(|part| part.args()) {
+                for (side, limit) in [(sides[0], sides[1]), (sides[1], sides[0])] {
+                    if is_shared(side) && opened.is_ground(limit) && !limits.contains(&limit) && limits.len() < 6 {
+                        limits.push(limit);
                     }
                 }
             }

@@ -1,11 +1,12 @@
 //! Lemmas about sums, products and powers, each proved by induction on an upper end or an exponent.
 
-use dolp_kernel::build::{add, ge, min};
+use dolp_kernel::build::{add, all_of, ge, min, not, sub};
 use dolp_kernel::{Binder, Fact, Fold, Op, Role, Sort, Structural, Syntax, Term, Var};
 use rustc_hash::FxHashSet;
 
 use crate::Result;
 use crate::search::Search;
+use crate::solver::arithmetic::{is_comparison, tidy};
 use crate::solver::derive::{assume, congruence, define, specialize};
 use crate::solver::engine::Engine;
 use crate::solver::problem::prove_lemma;
@@ -27,6 +28,22 @@ pub(super) fn index() -> Var {
     Var::new("·n", 0, Sort::INT, Role::Logical)
 }
 
+/// The sums, products and powers in a formula, outside all binders.
+fn recursive_parts(formula: Term) -> Vec<Term> {
+    let (mut found, mut seen, mut waiting) = (Vec::new(), FxHashSet::default(), vec![formula]);
+    while let Some(term) = waiting.pop() {
+        if seen.insert(term) {
+            if matches!(term.op(), Op::Pow | Op::Fold(Fold::Sum | Fold::Product))
+                && term.args()[1].as_number().is_none()
+            {
+                found.push(term);
+            }
+            waiting.extend(term.args());
+        }
+    }
+    found
+}
+
 impl Induction {
     pub(super) fn new(index: Var, start: Term, claim: Term) -> Self {
         Self { index, start, claim, premises: Vec::new(), alike: Vec::new() }
@@ -38,16 +55,8 @@ impl Induction {
 
     /// The defining formulas of the sums, products and powers of the claim that depend on the index.
     fn definitions(&self, value: Term) -> Result<Vec<Fact>> {
-        let (mut found, mut seen, mut waiting) = (Vec::new(), FxHashSet::default(), vec![self.claim]);
-        while let Some(term) = waiting.pop() {
-            if seen.insert(term) && term.mentions(self.index) {
-                if matches!(term.op(), Op::Pow | Op::Fold(Fold::Sum | Fold::Product)) {
-                    found.push(define(term.substitute(&[(self.index, value)])?)?);
-                }
-                waiting.extend(term.args());
-            }
-        }
-        Ok(found)
+        let parts = recursive_parts(self.claim).into_iter().filter(|part| part.mentions(self.index));
+        parts.map(|part| Ok(define(part.substitute(&[(self.index, value)])?)?)).collect()
     }
 
     fn prove(&self, search: &mut Search, end: Term) -> Result<Fact> {
@@ -72,6 +81,34 @@ impl Induction {
 }
 
 impl Engine<'_> {
+    /// Tries once to refute the comparisons among the inputs by induction on a variable that is the upper end of a
+    /// series or an exponent. This checks a closed form that the goal gives.
+    pub(in crate::solver) fn try_induction(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.tried_induction, true) {
+            return Ok(());
+        }
+        let is_literal = |input: &Term| is_comparison(if *input.op() == Op::Not { input.args()[0] } else { *input });
+        let claim = not(all_of(self.inputs.iter().copied().filter(is_literal)))?;
+        let mut tried = Vec::new();
+        for term in recursive_parts(claim) {
+            let (end, before) =
+                (term.args()[1], if *term.op() == Op::Pow { 0.into() } else { sub(term.args()[0], 1)? });
+            for var in end.variables() {
+                let start = tidy(add(sub(before, end), var))?;
+                if var.sort() != Sort::INT || start.mentions(var) || tried.contains(&var) {
+                    continue;
+                }
+                tried.push(var);
+                let induction = Induction::new(index(), start, claim.substitute(&[(var, index().into())])?);
+                if let Ok(proof) = self.search.attempt(|search| induction.prove(search, var.into()))? {
+                    self.state(proof);
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// States the claim at `end`. It is proved only if it is used.
     pub(super) fn by_induction(&mut self, end: Term, make: impl FnOnce(Var) -> Result<Induction>) -> Result<()> {
         let induction = make(index())?;

@@ -1,8 +1,8 @@
 //! Lists. Everything is reduced to their cells and lengths: an equation between lists is applied to each position
 //! that is read, and a false one has a position or a length that differs.
 
-use dolp_kernel::build::{index, len};
-use dolp_kernel::{Op, Rational, Term, Value};
+use dolp_kernel::build::{eq, index, le, len, or};
+use dolp_kernel::{Op, Rational, Sort, Term, Value};
 
 use crate::Result;
 use crate::solver::derive::{define, resolve, specialize};
@@ -35,6 +35,9 @@ impl Engine<'_> {
                     return Ok(());
                 };
                 let cell = each.at(position)?;
+                // Saves a round for each write of a chain.
+
+                self.register(index(list.args()[0], position)?);
                 self.state(Promise::new(cell, move |_| {
                     Ok(resolve([definition.clone(), specialize(cells, position)?], cell)?)
                 }));
@@ -55,15 +58,20 @@ impl Engine<'_> {
     }
 
     pub(in crate::solver) fn refine_lists(&mut self) -> Result<()> {
-        let reads = self.terms_where(|term| matches!(term.op(), Op::Index | Op::Len));
-        if reads.is_empty() || self.effort == Effort::Lemma {
+        if self.effort == Effort::Lemma {
             return Ok(());
         }
-        for (atom, truth) in self.atoms() {
-            if truth && *atom.op() == Op::Eq && atom.args()[0].sort().element().is_some() {
-                self.spend(reads.len() as u64 / 2)?;
-                self.read_both_sides(atom.args()[0], atom.args()[1], &reads)?;
-            }
+        let is_between_lists = |atom: Term| *atom.op() == Op::Eq && atom.args()[0].sort().element().is_some();
+        let equations: Vec<_> =
+            self.atoms().into_iter().filter(|&(atom, truth)| truth && is_between_lists(atom)).collect();
+        for &side in equations.iter().flat_map(|(equation, _)| equation.args()) {
+            self.focus(side);
+            self.read_what_is_written(side)?;
+        }
+        let reads = self.terms_where(|term| matches!(term.op(), Op::Index | Op::Len));
+        for (equation, _) in equations {
+            self.spend(reads.len() as u64 / 2)?;
+            self.read_both_sides(equation.args()[0], equation.args()[1], &reads)?;
         }
         let measured = reads.iter().filter(|read| *read.op() == Op::Len).map(|read| root(read.args()[0]));
         let measured: Vec<Term> = measured.collect();
@@ -75,13 +83,32 @@ impl Engine<'_> {
         self.define_terms()
     }
 
+    /// An equation between lists can be false by their own cells or lengths, though nothing else reads them.
+    fn read_what_is_written(&mut self, list: Term) -> Result<()> {
+        let written = match (list.op(), list.args()) {
+            (Op::Update, &[older, position, _]) => {
+                self.register(index(list, position)?);
+                self.read_what_is_written(older)?;
+                0
+            }
+            (Op::List(_), cells) => cells.len(),
+            (Op::Table(_, cells), _) => cells.len().min(SHORT_TABLE),
+            _ => return Ok(()),
+        };
+        self.register(len(list)?);
+        for position in 1..=written as i64 {
+            self.register(index(list, position)?);
+        }
+        Ok(())
+    }
+
     fn read_both_sides(&mut self, left: Term, right: Term, reads: &[Term]) -> Result<()> {
         for &read in reads {
             let list = read.args()[0];
             if [root(left), root(right)].contains(&root(list)) && list.sort().join(left.sort()).is_some() {
                 let on = |side| read.args().get(1).map_or_else(|| len(side), |&position| index(side, position));
                 self.focus(read);
-                self.state(Promise::congruence(vec![(left, right)], on(left)?, on(right)?)?);
+                self.link(Promise::congruence(vec![(left, right)], on(left)?, on(right)?)?);
             }
         }
         Ok(())
@@ -91,11 +118,16 @@ impl Engine<'_> {
     fn check_position(&mut self, read: Term, measured: bool) -> Result<()> {
         let &[list, position] = read.args() else { return Ok(()) };
         let Some(at) = self.value(position).filter(Rational::is_integer) else { return Ok(()) };
-        let is_default = self.scalar(read) == Some(read.sort().default_value());
-        let unused = read.sort() == dolp_kernel::Sort::BOOL && self.scalar(read).is_none();
-        let length = if measured { self.value(len(list)?) } else { None };
-        let outside = at < Rational::ONE || (measured && length.is_none_or(|length| at > length));
-        if outside && !is_default && !unused && self.once(read) {
+        let default = read.sort().default_value();
+        let is_right = self.scalar(read).map_or(read.sort() == Sort::BOOL, |value| value == default);
+        if is_right {
+            return Ok(());
+        }
+        if at < Rational::ONE {
+            // This half of the definition does not bring in the length.
+            let below = or(le(1, position), eq(read, Term::constant(default, read.sort())))?;
+            self.state(Promise::new(below, move |_| Ok(define(read)?)));
+        } else if measured && self.value(len(list)?).is_none_or(|length| at > length) && self.once(read) {
             self.state(define(read)?);
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Defining formulas, stated when a term first matters.
 
-use dolp_kernel::build::{and, between, eq, ge, le, neg};
-use dolp_kernel::{Fact, FactRule, Fold, Op, Term, evaluate};
+use dolp_kernel::build::{all_of, and, between, eq, ge, gt, implies, le, lt, neg};
+use dolp_kernel::{Fact, FactRule, Fold, Op, Sort, Term, evaluate};
 
 use crate::Result;
 use crate::solver::arithmetic::{is_comparison, polynomial};
@@ -26,7 +26,7 @@ impl Engine<'_> {
                 Op::Eq if !truth && is_comparison(atom) => self.separate(atom)?,
                 Op::Eq if !truth && self.effort != Effort::Lemma && self.once(atom) => {
                     self.focus(atom);
-                    self.state(define(atom)?);
+                    self.link(define(atom)?);
                 }
                 Op::Forall(_) if !truth && self.effort != Effort::Lemma => self.name_witness(atom)?,
                 _ => {}
@@ -66,6 +66,7 @@ impl Engine<'_> {
         match term.op() {
             Op::Ite | Op::Floor | Op::Quotient => self.state(define(term)?),
             Op::Div => {
+                self.bound(term, &define(term)?)?;
                 self.state(define(term)?);
                 // A denominator is cleared by its sign.
                 let vanishes = eq(term.args()[1], 0)?;
@@ -79,17 +80,21 @@ impl Engine<'_> {
                 self.state(definition);
             }
             _ if self.effort == Effort::Lemma => {}
-            Op::Exists(_) | Op::Fold(Fold::All | Fold::Any) => self.state(define(term)?),
+            Op::Exists(_) | Op::Fold(Fold::All | Fold::Any) => self.link(define(term)?),
             Op::Index | Op::Len => self.define_read(term)?,
             _ => {}
         }
         Ok(())
     }
 
-    /// States what holds in both cases of the definition, which often saves taking them.
+    /// States what holds in every case of the definition, which often saves taking them.
     fn bound(&mut self, term: Term, definition: &Fact) -> Result<()> {
         let bounds = match (term.op(), term.args()) {
             _ if self.effort == Effort::Lemma => return Ok(()),
+            (Op::Div, &[_, b]) => {
+                let small = (b.sort() == Sort::INT).then(|| implies(gt(b, 0), le(term, 1)));
+                all_of([implies(gt(b, 0), gt(term, 0)), implies(lt(b, 0), lt(term, 0))].into_iter().chain(small))?
+            }
             (Op::Ind, _) => between(0, term, 1)?,
             (Op::Abs, &[a]) => and(ge(term, a), ge(term, neg(a)))?,
             (Op::Min, &[a, b]) => and(le(term, a), le(term, b))?,

@@ -1,7 +1,7 @@
 //! Powers whose exponent is not a small constant.
 
 use dolp_kernel::build::{Operand, add, between, eq, ge, implies, ite, le, mul, pow, sub};
-use dolp_kernel::{Op, Rational, Term, Value};
+use dolp_kernel::{Op, Rational, Term};
 
 use super::Lineage;
 use super::fold_lemmas::{KEPT_BY_PRODUCTS, Series};
@@ -12,20 +12,24 @@ use crate::algebra::simplex::Side;
 use crate::solver::arithmetic::{polynomial, tidy};
 use crate::solver::derive::{define, rewrite, ring};
 use crate::solver::engine::Engine;
-use crate::solver::model::value_in;
+
 use crate::solver::promise::Promise;
 
 /// An exponent or an upper end is tried at each value if its unknowns have at most this many.
 const FEW_VALUES: i64 = 64;
 
 impl Engine<'_> {
-    pub(in crate::solver) fn relate_powers(&mut self) -> Result<()> {
-        let mut powers = self.terms_where(|term| *term.op() == Op::Pow);
-        for &power in &powers {
-            self.focus(power);
-            self.peel_power(power)?;
+    pub(in crate::solver) fn peel_powers(&mut self) -> Result<()> {
+        for power in self.terms_where(|term| *term.op() == Op::Pow) {
+            if self.lineage(power) <= Lineage::Part {
+                self.peel_power(power)?;
+            }
         }
-        powers.retain(|&power| self.lineage(power) <= Lineage::FIRST_REMAINDER);
+        Ok(())
+    }
+
+    pub(in crate::solver) fn relate_powers(&mut self) -> Result<()> {
+        let powers = self.terms_where(|term| *term.op() == Op::Pow && self.lineage(term) <= Lineage::FIRST_REMAINDER);
         for stage in [Self::bound_power, Self::compare_power] {
             for &power in powers.iter().filter(|_| !self.has_news()).collect::<Vec<_>>() {
                 self.focus(power);
@@ -35,12 +39,12 @@ impl Engine<'_> {
         Ok(())
     }
 
-    fn peel_power(&mut self, power: Term) -> Result<()> {
-        let (&[base, exponent], lineage) = (power.args(), self.lineage(power)) else { return Ok(()) };
-        let is_low = self.value(exponent).is_some_and(|exponent| exponent <= Rational::from(2));
-        let Some(next) = lineage.next().filter(|_| (lineage <= Lineage::Part || is_low) && self.once(power)) else {
+    pub(super) fn peel_power(&mut self, power: Term) -> Result<()> {
+        let (&[base, exponent], Some(next)) = (power.args(), self.lineage(power).next()) else { return Ok(()) };
+        if !self.once(power) {
             return Ok(());
-        };
+        }
+        self.focus(power);
         let before = tidy(sub(exponent, 1))?;
         let formula = eq(power, ite(le(exponent, 0), 1, mul(base, pow(base, before))))?;
         self.descends(pow(base, before)?, next);
@@ -53,7 +57,8 @@ impl Engine<'_> {
     fn bound_power(&mut self, power: Term) -> Result<()> {
         let (&[base, exponent], Some(value)) = (power.args(), self.value(power)) else { return Ok(()) };
         for property in KEPT_BY_PRODUCTS {
-            if value_in(self.search, &[], property(value.clone().term()?)?)? == Some(Value::Bool(false)) {
+            let applies = self.value(base).map_or(Ok(true), |base| self.has(property, &base))?;
+            if applies && (self.has_products() || !self.has(property, &value)?) {
                 let claim = |n| implies(property(base), property(pow(base, n)?));
                 self.by_induction(exponent, |n| Ok(Induction::new(n, 0.into(), claim(n)?)))?;
             }

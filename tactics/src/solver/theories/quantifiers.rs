@@ -80,7 +80,7 @@ impl Engine<'_> {
         let assumption = implies(binder.at(var)?, universal)?;
         self.quantifiers.witnesses.push((var, assumption));
         self.focus(universal);
-        self.state(assume(assumption)?);
+        self.link(assume(assumption)?);
         Ok(())
     }
 
@@ -180,7 +180,7 @@ impl Engine<'_> {
             self.generation = generation.max(own) + 1;
             self.spend(opened.parts.len().min(40) as u64)?;
             let instance = implies(universal, binder.at(value))?;
-            self.state(Promise::new(instance, move |_| Ok(specialize(universal, value)?)));
+            self.link(Promise::new(instance, move |_| Ok(specialize(universal, value)?)));
         }
         self.quantifiers.instances.insert(universal, earlier);
         Ok(())
