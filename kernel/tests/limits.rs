@@ -2,8 +2,9 @@
 
 use dolp_kernel::build::{self, Operand, add, sum_of};
 use dolp_kernel::{
-    Assertion, Binder, Command, Definition, Error, Fact, FactRule, Form, Limit, Node, Op, Rational, Result, Role, Sort,
-    Structural, Syntax, Term, Triple, TripleRule, Value, Var, evaluate, limits,
+    Assertion, Binder, Command, Definition, Direction, Entailment, EntailmentRule, Error, Fact, FactRule, Fold, Form,
+    Limit, Node, Op, Rational, Result, Role, Sort, Structural, Syntax, Term, Triple, TripleRule, Value, Var, evaluate,
+    limits,
 };
 use num_bigint::BigInt;
 
@@ -61,6 +62,9 @@ fn the_deepest_terms_fit_the_stated_stack() {
         let equations = vec![Fact::by(Structural::Assume(term("k = 0"))).unwrap()];
         let into = proof.conclusion().substitute(&[(var("k"), term("0"))]).unwrap();
         assert!(Fact::by(Structural::Rewrite { proof, equations, into }).is_ok());
+        let sum = |inner| Binder::new(var("j"), inner)?.fold(Fold::Sum, 1.into(), 1.into());
+        let call = |inner| Term::new(Op::Call(Definition::new("deep", vec![], inner)?), []);
+        assert!([deep("1", sum), deep("1", call)].into_iter().all(|each| Fact::by(FactRule::Evaluate(each)).is_ok()));
         let conclusion = deep("true", |inner| build::and(inner, true));
         assert!(Fact::by(FactRule::Resolve { premises: vec![], conclusion }).is_ok());
     });
@@ -156,10 +160,45 @@ fn sixty_definitions_that_each_call_the_last_twice() {
 }
 
 #[test]
+fn every_call_is_remembered_and_not_only_the_last() {
+    let (last, _) = (0..60).fold((term("1"), term("0")), |(last, earlier), _| {
+        let next = Definition::new("fibonacci", vec![], add(earlier, last).unwrap()).unwrap();
+        (Term::new(Op::Call(next), []).unwrap(), last)
+    });
+    let twice_over = add(last, last).unwrap();
+    assert_eq!(evaluate(twice_over, &[], &mut 10_000), Ok(Value::Number((2 * 2_504_730_781_961).into())));
+}
+
+#[test]
+fn a_million_is_within_the_width() {
+    let thousand = Command::seq(vec![command("C"); 1000]).unwrap();
+    assert_eq!(Command::seq(vec![thousand; 1000]).unwrap().node().children().len(), limits::WIDTH);
+    // The last member is too large a number, which is found only once the count has passed.
+    let low = Rational::new((BigInt::from(1) << limits::NUMBER_BITS) - 1, 1).term().unwrap();
+    let mixture = assertion("demonic(A for k in i..N)").substitute(&[(var("i"), low)]).unwrap();
+    let enumerate = |count| Entailment::by(EntailmentRule::Enumerate { mixture, count, direction: Direction::Apart });
+    stops_at(Limit::Number, enumerate(limits::WIDTH));
+    stops_at(Limit::Width, enumerate(limits::WIDTH + 1));
+}
+
+#[test]
+fn arithmetic_may_use_its_whole_budget() {
+    // Negating a number of `words` words and a bit costs `1 + words ^ 2` steps, and these come to five million.
+    let ring = |sizes: &[u32]| {
+        let number = |(offset, words): (usize, &u32)| Rational::new((BigInt::from(1) << (64 * words)) + offset, 1);
+        let negated = sizes.iter().enumerate().map(|each| build::neg(number(each)).unwrap());
+        let product = Term::new(Op::Mul, std::iter::once(term("0")).chain(negated).collect::<Vec<_>>()).unwrap();
+        Fact::by(FactRule::Ring(product, term("0")))
+    };
+    assert!(ring(&[1000, 1000, 1000, 1000, 999, 44, 7, 2, 1]).is_ok());
+    stops_at(Limit::Polynomial, ring(&[1000, 1000, 1000, 1000, 999, 44, 7, 2, 1, 0]));
+}
+
+#[test]
 fn a_side_condition_gets_few_steps() {
     let witness = |value| {
         let mixture = assertion("demonic(A for k in 0..10 ^ 20)");
-        dolp_kernel::Entailment::by(dolp_kernel::EntailmentRule::Witness { mixture, value: term(value) })
+        Entailment::by(EntailmentRule::Witness { mixture, value: term(value) })
     };
     assert!(witness("sum(k for k in 1..100)").is_ok());
     assert!(matches!(witness("sum(k for k in 1..10 ^ 9)"), Err(Error::Unproved { .. })));

@@ -50,6 +50,7 @@ fn a_proof_shows_its_parts() {
     let rule = FactRule::Resolve { premises: vec![premise.clone()], conclusion: term("P") };
     let proof = Fact::given(rule, vec![side.clone()]).unwrap();
     assert_eq!(proof.side_conditions().iter().map(Fact::conclusion).collect::<Vec<Term>>(), [term("Q")]);
+    assert_eq!(side.hypotheses().collect::<Vec<_>>(), [term("Q").claim()]);
     assert!(proof.hypotheses().eq(side.hypotheses().chain(premise.hypotheses())));
     assert_eq!(format!("{side:?}"), "[Q#0] |- Q#0 by Assume");
     let [proof, side, premise] = [proof, side, premise].map(AnyProof::from);
