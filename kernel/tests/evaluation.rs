@@ -81,6 +81,15 @@ fn work_is_taken_from_the_budget() {
 }
 
 #[test]
+fn a_call_pays_for_the_size_of_its_arguments() {
+    let ignore = Definition::new("ignore", vec![var("a")], term("0")).unwrap();
+    let (call, mut steps) = (Term::new(Op::Call(ignore), [term("a")]).unwrap(), 1000);
+    evaluate(call, &[(var("a"), value(term("list(1, 2 ^ 200)")))], &mut steps).unwrap();
+    // Three nodes, the list, two cells, and three more words of the large one.
+    assert_eq!(1000 - steps, 3 + 1 + 2 + 3);
+}
+
+#[test]
 fn a_call_is_its_body_at_the_arguments() {
     let distance = Definition::new("distance", vec![var("n"), var("q")], term("abs(n - q)")).unwrap();
     let call = |args: [&str; 2]| Term::new(Op::Call(distance), args.map(term)).unwrap();

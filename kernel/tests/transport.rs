@@ -64,6 +64,12 @@ fn openings_follow_the_assertion() {
         }
     }
     rule.refuses(Form, "source: A & B");
+    // Parts that are neither opened nor kept would need no flow.
+    rule.refuses(Form, "from: | to: | flows:");
+    rule.refuses(
+        Form,
+        "source: A +[1/2] B | from: multiply ;; keep | to: multiply ;; keep | flows: 0, 0, 1/2, A ==> F",
+    );
 }
 
 #[test]
