@@ -11,6 +11,10 @@ mod manual;
 mod messages;
 mod outline;
 mod proofs;
+mod repl;
+mod saving;
 mod scripts;
 mod solver;
 mod support;
+#[cfg(unix)]
+mod terminal;

@@ -4,9 +4,10 @@
 //! `dolp incomplete` mark one with that status and no other but `proved`, and `dolp error` one that is refused.
 //! It is saved as `example.dolp`, or as `file=NAME`, in a folder that the page's later blocks share and that
 //! holds `proofs`. In a block marked `console`, each line `$ dolp ...` is run there and must print what follows,
-//! where a line `...` stands for any lines.
+//! where a line `...` stands for any lines. A block marked `repl`, with any arguments after that word, is a session:
+//! what follows each prompt goes to `dolp repl`, which must print the other lines.
 
-use crate::support::{Folder, files_in, root};
+use crate::support::{Folder, files_in, root, run_in};
 
 #[test]
 fn every_example_does_what_its_page_says() {
@@ -24,6 +25,7 @@ fn every_example_does_what_its_page_says() {
             let outcome = match opening[3..].split_whitespace().collect::<Vec<_>>()[..] {
                 ["dolp", ref marks @ ..] => script(&folder, marks, &(body.join("\n") + "\n")),
                 ["console"] => transcript(&folder, &body),
+                ["repl", ref arguments @ ..] => session(&folder, arguments, &body),
                 _ => continue,
             };
             examples += 1;
@@ -57,6 +59,21 @@ fn transcript(folder: &Folder, lines: &[&str]) -> Result<(), String> {
         }
     }
     Ok(())
+}
+
+fn session(folder: &Folder, arguments: &[&str], lines: &[&str]) -> Result<(), String> {
+    let (mut input, mut expected) = (String::new(), Vec::new());
+    for &line in lines {
+        let is_name = |prompt: &str| !prompt.is_empty() && prompt.chars().all(|it| it.is_alphanumeric() || it == '_');
+        let first = line.split_once("> ").filter(|(prompt, _)| is_name(prompt)).map(|(_, typed)| typed);
+        match first.or(line.trim_start().strip_prefix("| ")) {
+            Some(typed) => input += &format!("{typed}\n"),
+            None => expected.push(line),
+        }
+    }
+    let run = run_in(folder.path(), &[&["repl"], arguments].concat(), &input);
+    let printed: Vec<_> = run.stdout.lines().collect();
+    if matches(&expected, &printed) { Ok(()) } else { Err(format!("the session prints\n{run}")) }
 }
 
 fn matches(expected: &[&str], printed: &[&str]) -> bool {

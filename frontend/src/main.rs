@@ -8,6 +8,7 @@ mod engine;
 mod files;
 mod outline;
 mod print;
+mod repl;
 mod report;
 mod run;
 mod source;

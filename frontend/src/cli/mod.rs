@@ -4,6 +4,7 @@ mod check;
 mod export;
 mod fmt;
 mod outline;
+mod repl;
 mod run;
 mod verify;
 
@@ -27,6 +28,8 @@ pub(crate) enum Exit {
 enum Command {
     /// Check the theorems of scripts
     Check(check::Arguments),
+    /// Prove step by step, at a terminal or from a pipe
+    Repl(repl::Arguments),
     /// Give the exact outcomes of a program
     Run(run::Arguments),
     /// Write the statements and proof terms of a script to a certificate
@@ -48,6 +51,7 @@ pub(crate) fn run() -> Exit {
         Command::Export(arguments) => export::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Outline(arguments) => outline::run(&arguments),
+        Command::Repl(arguments) => repl::run(&arguments),
         Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

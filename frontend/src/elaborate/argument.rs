@@ -159,7 +159,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Checks what needs no goal: that each tactic exists, and that a user's tactic gets all its arguments.
-    pub(super) fn check_tactic(&self, tactic: &ast::Tactic, parameters: &[Name]) -> Result<()> {
+    pub(crate) fn check_tactic(&self, tactic: &ast::Tactic, parameters: &[Name]) -> Result<()> {
         let check = |inner| self.check_tactic(inner, parameters);
         match &*tactic.kind {
             TacticKind::Sequence(parts) | TacticKind::Then(parts) | TacticKind::OrElse(parts) => {

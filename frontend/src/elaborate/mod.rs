@@ -12,6 +12,7 @@ mod scope;
 pub(crate) use argument::{Frame, Passed};
 pub(crate) use call::{FOLDS, FUNCTIONS, argument_variable, bound_variable, split_parameters, wrong_count};
 pub(crate) use declaration::{claim_variables, declare};
+pub(crate) use hint::HINTS;
 pub(crate) use scope::{Environment, Meaning, Scope, Symbol, Template, VariableNames};
 
 use std::sync::Arc;

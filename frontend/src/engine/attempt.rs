@@ -186,7 +186,7 @@ thread_local! {
 }
 
 /// Turns a panic of the search into a failure, so that a bug there costs one theorem and not the whole check.
-pub(super) fn guarded<T>(work: impl FnOnce() -> dolp_tactics::Result<T>) -> dolp_tactics::Result<T> {
+pub(crate) fn guarded<T>(work: impl FnOnce() -> dolp_tactics::Result<T>) -> dolp_tactics::Result<T> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let usual = std::panic::take_hook();

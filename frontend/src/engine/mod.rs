@@ -15,7 +15,7 @@ mod tests;
 mod theorem;
 mod workspace;
 
-pub(crate) use attempt::Attempt;
+pub(crate) use attempt::{Attempt, guarded};
 pub(crate) use memory::Memory;
 pub(crate) use schedule::check_all;
 pub(crate) use theorem::{Stated, Statement, Status, Verdict};

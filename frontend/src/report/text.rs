@@ -20,7 +20,7 @@ pub(crate) fn render(findings: &Findings, style: Style) -> String {
     }
     for file in findings.theorems.chunk_by(|a, b| a.theorem.name.span.file == b.theorem.name.span.file) {
         _ = writeln!(text, "{}", findings.sources.get(file[0].theorem.name.span.file).path().display());
-        file.iter().for_each(|finding| _ = writeln!(text, "  {}", line(finding, style)));
+        file.iter().for_each(|finding| _ = writeln!(text, "  {}", status_line(finding, style)));
     }
     text + &summary(findings) + "\n"
 }
@@ -34,7 +34,7 @@ pub(crate) fn paint_status(status: Status, style: Style) -> String {
     style.paint(status.word(), color)
 }
 
-fn line(finding: &Finding, style: Style) -> String {
+pub(crate) fn status_line(finding: &Finding, style: Style) -> String {
     let status = finding.verdict.status;
     let padding = " ".repeat(Status::Incomplete.word().len() - status.word().len());
     let mut line = format!("{}{padding}  {}", paint_status(status, style), finding.theorem.name.text);

@@ -28,7 +28,7 @@ pub(crate) fn is_undecoded_byte(character: char) -> bool {
     (UNDECODED_BYTES + 0x80..=UNDECODED_BYTES + 0xFF).contains(&(character as u32))
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return Err("it is saved as UTF-32; save it as UTF-8".to_owned());
     }

@@ -2,7 +2,7 @@
 
 mod encoding;
 
-pub(crate) use encoding::{Encoding, is_undecoded_byte};
+pub(crate) use encoding::{Encoding, decode, is_undecoded_byte};
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};

@@ -6,7 +6,8 @@ use super::lexer::{Lexeme, Token};
 use crate::diagnostic::{Diagnostic, join_words};
 use crate::source::is_undecoded_byte;
 
-const DECLARATIONS: [&str; 9] = ["import", "var", "param", "def", "assertion", "program", "lemma", "theorem", "tactic"];
+pub(crate) const DECLARATIONS: [&str; 9] =
+    ["import", "var", "param", "def", "assertion", "program", "lemma", "theorem", "tactic"];
 
 /// The terminals that the parser could have gone on with, as the grammar spells them.
 struct Expected(Vec<String>);

@@ -222,6 +222,10 @@ impl Lexeme {
     pub(crate) fn text(self, source: &str) -> &str {
         &source[self.start..self.end]
     }
+
+    pub(crate) fn is_open_comment(self, source: &str) -> bool {
+        self.token == Token::Invalid && self.text(source).starts_with("/*")
+    }
 }
 
 /// All tokens of `text`, comments included.

@@ -15,6 +15,7 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub(crate) use builder::Role;
+pub(crate) use errors::DECLARATIONS;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
@@ -88,12 +89,38 @@ fn parse_fragment(file: FileId, text: &str, start: Token) -> Result<Parsed, Diag
     run(&mut builder, start, &tokens).map_err(|error| errors::explain(&builder, error, start, &tokens, None))
 }
 
-fn significant_tokens(text: &str) -> Vec<Lexeme> {
+/// How much of a declaration or a tactic some text is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Whole,
+    /// More text could make it whole.
+    Unfinished,
+    Wrong,
+}
+
+/// `start` is the start token of what the text is meant to be.
+pub(crate) fn extent(text: &str, start: Token) -> Extent {
+    let tokens = significant_tokens(text);
+    if tokens.last().is_some_and(|last| last.is_open_comment(text)) {
+        return Extent::Unfinished;
+    }
+    match run(&mut Builder::new(FileId::default(), text), start, &tokens) {
+        Ok(Parsed::Declaration(Node { kind, .. })) => match *kind {
+            DeclarationKind::Theorem(theorem) if theorem.proof.end.is_none() => Extent::Unfinished,
+            _ => Extent::Whole,
+        },
+        Ok(_) => Extent::Whole,
+        Err(ParseError::UnrecognizedEof { .. }) => Extent::Unfinished,
+        Err(_) => Extent::Wrong,
+    }
+}
+
+pub(crate) fn significant_tokens(text: &str) -> Vec<Lexeme> {
     lexer::lex(text).filter(|lexeme| lexeme.token != Token::Comment).collect()
 }
 
 /// A keyword that is used as a name, as in `def := 1`, is an error inside its declaration and starts no other.
-fn starts_declaration(tokens: &[Lexeme], at: usize) -> bool {
+pub(crate) fn starts_declaration(tokens: &[Lexeme], at: usize) -> bool {
     use Token::*;
     let follows_a_name = |next: &Lexeme| {
         next.token.is_closer() || matches!(next.token, Assign | Choose | Comma | Semicolon | Plus | Minus | Times)

@@ -1,5 +1,7 @@
 //! The automatic proof search: which engine takes which goal.
 
+pub(crate) mod explain;
+
 use dolp_kernel::{AnyProof, Assertion, Entailment, Form, Triple, TripleRule};
 
 use crate::derive::{sequence, strengthen, weaken};

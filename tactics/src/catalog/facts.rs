@@ -24,7 +24,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         usage: "intro\nintro name, ...",
         help: "Takes a variable from `all`, or an assumption from `==>` or `not`. It takes one for each name. The \
                range of `all` becomes a hypothesis.",
-        example: "lemma grows : all(k > 1 ==> k * k > k for k in int)\nproof\n  intro m, large\n  solve\nqed",
+        example: "lemma grows : all(k > 1 ==> k * k > k for k in int)\nproof intro m, large; solve qed",
         build: |arguments| match arguments {
             [] => Some(tactic::intro(None)),
             _ => each(arguments, |argument| Some(tactic::intro(Some(name_of(argument)?)))),
@@ -36,7 +36,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         help: "Proves `any` by a value. That the value lies in the range becomes a second goal, unless the solver \
                proves it.",
         example: "param n : int\nlemma a_square_above : any(k * k > n for k in int)\n\
-                  proof\n  witness abs(n) + 1\n  solve\nqed",
+                  proof witness abs(n) + 1; solve qed",
         build: |arguments| {
             each(arguments, |argument| match *argument {
                 Argument::Term { term, range: None, name: None } => Some(tactic::witness(term)),
@@ -48,7 +48,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "split",
         usage: "split",
         help: "Leaves each part of an `and` as a goal, or each direction of `=` between formulas.",
-        example: "var n : int\nlemma gap : (n > 0) = (n >= 1)\nproof\n  split\n  solve\n  solve\nqed",
+        example: "var n : int\nlemma gap : (n > 0) = (n >= 1)\nproof split; solve; solve qed",
         build: |arguments| arguments.is_empty().then(tactic::split),
     },
     Entry {
@@ -58,7 +58,7 @@ pub(super) const ENTRIES: &[Entry] = &[
                the assertions of a triple. A lemma is taken at the first values that fit. Its conditions, or an \
                equation that is written out, become goals unless the solver proves them.",
         example: "var n : int\nlemma twice (k : int) : k + k = 2 * k by solve\n\
-                  lemma even : (n + n) mod 2 = 0\nproof\n  rewrite twice\n  solve\nqed",
+                  lemma even : (n + n) mod 2 = 0\nproof rewrite twice; solve qed",
         build: |arguments| rewriting(arguments, Replaced::Left),
     },
     Entry {
@@ -66,7 +66,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         usage: "rewrite_back lemma, ...\nrewrite_back a = b, ...",
         help: "Does as `rewrite`, from right to left.",
         example: "var n : int\nlemma twice (k : int) : k + k = 2 * k by solve\n\
-                  lemma halves : 2 * n - n = n\nproof\n  rewrite_back twice\n  solve\nqed",
+                  lemma halves : 2 * n - n = n\nproof rewrite_back twice; solve qed",
         build: |arguments| rewriting(arguments, Replaced::Right),
     },
 ];

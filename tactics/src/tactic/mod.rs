@@ -22,7 +22,7 @@ pub use facts::{intro, solve, split, witness};
 pub use looping::{bounded_rank, bounded_variant, progressing_rank, unroll, with_hints, zero_one};
 pub use reuse::{auto, auto_with, use_known};
 pub use rewrite::{Replaced, rewrite, rewrite_by};
-pub use state::{Claimed, Outcome, ProofState, prove};
+pub use state::{Claimed, Outcome, ProofState, prove, rules_of_auto};
 pub(crate) use state::{Proofs, Refinement};
 pub use structure::{cases, have, induction, name_value, sorry};
 pub use triples::{conjunction, consequence, constancy, indexed_split, nd_split, prob_split, trivial};

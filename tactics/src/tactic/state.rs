@@ -5,8 +5,9 @@ use std::sync::Arc;
 use dolp_kernel::{AnyProof, Claim, Fact, Statement, Structural, Term, Theorem};
 
 use super::Tactic;
+use crate::auto::explain;
 use crate::search::{FIRST_SERIAL, Search};
-use crate::{Context, Failure, Goal, Hypothesis, Result, Settings, Target};
+use crate::{Context, Failure, Goal, Hypothesis, Message, Result, Settings, Target};
 
 /// What a theorem claims: each target, under the hypotheses. An equivalence has two targets.
 #[derive(Clone, Debug)]
@@ -232,4 +233,11 @@ pub fn prove(claimed: impl Into<Claimed>, tactic: &Tactic, settings: &Settings) 
     let mut state = ProofState::new(claimed);
     state.apply(&super::all_goals(tactic.clone()), settings)?;
     state.finish(settings)
+}
+
+/// Tactics, as a script spells them, that may stand for the first step that `auto` takes on the first goal. The
+/// most telling comes first. They have not been tried, and there are none for a fact or an entailment.
+pub fn rules_of_auto(state: &ProofState, settings: &Settings) -> Result<Vec<Message>> {
+    let (goal, mut search) = (state.first_goal()?, Search::new(settings, state.next_serial));
+    in_context(&mut search, &goal.context, |search| explain::rules(search, &goal.target))
 }
