@@ -1,5 +1,6 @@
 //! End-to-end tests: each runs the `dolp` binary as a user would.
 
+#[cfg(unix)]
 mod cases;
 mod certificates;
 mod check;
@@ -11,10 +12,11 @@ mod manual;
 mod messages;
 mod outline;
 mod proofs;
+mod refutation;
 mod repl;
+mod run;
 mod saving;
 mod scripts;
 mod solver;
 mod support;
-#[cfg(unix)]
 mod terminal;

@@ -4,14 +4,13 @@ use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, Once, PoisonError};
 
-use dolp_kernel::{Syntax, Value, Var};
-use dolp_tactics::{Failure, Goal, Outcome, ProofState, Settings, Tactic, refute, tactic};
+use dolp_kernel::{Value, Var};
+use dolp_tactics::{Failure, Goal, Outcome, ProofState, Settings, Tactic, tactic};
 
 use super::interpret::Interpreter;
 use super::{Stated, Statement, Status, Verdict, emptiness, refutation};
 use crate::diagnostic::{Diagnostic, count};
 use crate::print::{DEFAULT_WIDTH, Printer, message_variables};
-use crate::report::counterexample::named;
 use crate::source::Span;
 use crate::syntax::ast::{self, Name};
 
@@ -155,10 +154,8 @@ impl Attempt {
 
     fn explain(&self, failure: &Failure, goal: Option<&Goal>, step: Span) -> Diagnostic {
         let messages = std::iter::once(&failure.message).chain(&failure.notes);
-        let printer = self.printer_with(
-            goal,
-            messages.flat_map(message_variables).chain(failure.fact.into_iter().flat_map(Syntax::variables)).collect(),
-        );
+        let printer = self
+            .printer_with(goal, messages.flat_map(message_variables).chain(refutation::variables(failure)).collect());
         let place = failure.origin.map_or(step, Span::from);
         let message = printer.clone().on_one_line().message(&failure.message);
         let mut error = Diagnostic::error(place, message);
@@ -166,10 +163,7 @@ impl Attempt {
             error = error.related(step, "in this step");
         }
         error.notes.extend(failure.notes.iter().map(|note| printer.message(note)));
-        if let Ok(Some(state)) = guarded(|| Ok(refute::breaking_state(failure, &self.interpreter.settings))) {
-            let state = named(&state, printer.names());
-            error.notes.extend((!state.0.is_empty()).then(|| format!("that is false where {state}")));
-        }
+        error.notes.extend(refutation::broken_step(failure, &printer, &self.interpreter.settings));
         error.notes.extend(goal.map(|goal| show_goal("goal", goal, &printer)));
         error
     }

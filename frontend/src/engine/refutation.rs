@@ -1,7 +1,7 @@
-//! After a proof has failed: is the claim false?
+//! After a proof has failed: is the claim false, or at least the step that failed?
 
 use dolp_kernel::{Syntax, Value, Var};
-use dolp_tactics::refute;
+use dolp_tactics::{Failure, Settings, refute};
 
 use super::attempt::guarded;
 use super::interpret::Interpreter;
@@ -9,7 +9,7 @@ use super::{Statement, Status, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::elaborate::{VariableNames, claim_variables};
 use crate::print::Printer;
-use crate::report::counterexample::Counterexample;
+use crate::report::counterexample::{Counterexample, named};
 use crate::syntax::ast::Name;
 
 /// The verdict on a theorem, if it has a counterexample. `model` is what the solver last suggested.
@@ -33,4 +33,26 @@ pub(super) fn verdict(
     let mut error = Diagnostic::error(name.span, format!("`{}` is false{direction}", name.text)).label("refuted");
     error.notes = counterexample.notes();
     Some(Verdict { counterexample: Some(Box::new(counterexample)), ..Verdict::unproved(Status::Refuted, vec![error]) })
+}
+
+/// The variables that [`broken_step`] may show.
+pub(super) fn variables(failure: &Failure) -> Vec<Var> {
+    let of_premise = failure.premise.iter().flat_map(|premise| claim_variables(premise.claim));
+    failure.fact.into_iter().flat_map(Syntax::variables).chain(of_premise).collect()
+}
+
+/// A paragraph that shows the failed step to be false: a round of the loop if possible, since that is in terms of
+/// the program's own variables, and else the fact that the solver was left with.
+pub(super) fn broken_step(failure: &Failure, printer: &Printer, settings: &Settings) -> Option<String> {
+    let by_premise = || {
+        let premise = failure.premise.as_ref()?;
+        let found = refute::counterexample(premise, &failure.model, settings)?;
+        let lines = Counterexample::new(&found, premise.claim, printer).notes().join("\n");
+        Some(format!("this breaks the hint:\n{lines}").replace('\n', "\n  ")).filter(|_| !lines.is_empty())
+    };
+    let by_fact = || {
+        let state = refute::breaking_state(failure, settings).filter(|state| !state.is_empty())?;
+        Some(format!("it fails where {}", named(&state, printer.names())))
+    };
+    if failure.is_final() { None } else { guarded(|| Ok(by_premise().or_else(by_fact))).ok()? }
 }

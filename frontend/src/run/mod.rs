@@ -155,7 +155,7 @@ impl Reader<'_> {
 
 impl Outcomes {
     pub(crate) fn render(&self, questions: &Questions) -> String {
-        if questions.json { json::render(self) } else { text::render(self) }
+        if questions.json { json::render(self) } else { text::render(self, questions.rows) }
     }
 
     /// Whether every question got an exact answer or bounds.

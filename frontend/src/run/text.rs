@@ -14,13 +14,13 @@ const BAR: i64 = 24;
 const LONGEST_IN_TABLE: usize = 24;
 const LONGEST_ALONE: usize = 80;
 
-pub(super) fn render(outcomes: &Outcomes) -> String {
+pub(super) fn render(outcomes: &Outcomes, most_rows: usize) -> String {
     let mut lines = Vec::new();
     for (heading, state) in [("start", &outcomes.given), ("not set, so taken as", &outcomes.defaults)] {
         lines.extend((!state.is_empty()).then(|| format!("{heading}: {}", named(state, &VariableNames::default()))));
     }
     match &outcomes.table {
-        Ok(table) => lines.extend(table_lines(table)),
+        Ok(table) => lines.extend(table_lines(table, most_rows)),
         Err(_) => lines.push("the outcomes are not known".to_owned()),
     }
     let finite = |Extremes { least, greatest, .. }: &Extremes| [least, greatest].map(|it| Mean::Finite(it.clone()));
@@ -46,7 +46,7 @@ fn bar(chance: &Extremes) -> String {
     "█".repeat(solid) + &"░".repeat(whole - solid)
 }
 
-fn table_lines(Answer { value: table, cut, .. }: &Answer<Table>) -> Vec<String> {
+fn table_lines(Answer { value: table, cut, .. }: &Answer<Table>, most_rows: usize) -> Vec<String> {
     let all = || table.rows.iter().map(|row| &row.1).chain([&table.divergence]);
     let adversary_matters = all().any(|chance| chance.least != chance.greatest);
     let headings = match (cut, adversary_matters) {
@@ -74,7 +74,11 @@ fn table_lines(Answer { value: table, cut, .. }: &Answer<Table>) -> Vec<String> 
         columns(&states.into_iter().zip(cells).map(|(state, cells)| [vec![state], cells].concat()).collect::<Vec<_>>());
 
     if table.omitted > 0 {
-        lines.push(format!("and {}; `--rows` lists more", count(table.omitted, "more outcome")));
+        let flag = if table.rows.len() < most_rows { "--budget" } else { "--rows" };
+        lines.push(format!("and {}; `{flag}` raises the limit", count(table.omitted, "more outcome")));
+    }
+    if cut.is_some() {
+        lines.push("there may be other outcomes".to_owned());
     }
     if !may_diverge {
         lines.push("the run ends with probability 1".to_owned());
@@ -100,7 +104,9 @@ fn answer<T>(subject: &str, found: &Found<T>, sides: impl Fn(&T) -> [Mean; 2]) -
     let Ok(Answer { value, cut, .. }) = found else { return format!("{subject} is not known") };
     match (sides(value), cut) {
         ([Mean::Infinite, _], _) => format!("{subject} is {}", exactly(&Mean::Infinite)),
-        ([least, greatest], None) if least == greatest => format!("{subject} = {}", exactly(&least)),
+        ([least, greatest], None) if least == greatest => {
+            format!("{subject} = {}", exactly(&least)).replace("= ≈", "≈ ")
+        }
         ([least, greatest], None) => format!("{subject}: least {}, greatest {}", exactly(&least), exactly(&greatest)),
         ([Mean::Finite(least), Mean::Finite(greatest)], Some(_)) => {
             format!(

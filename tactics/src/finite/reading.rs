@@ -6,7 +6,6 @@ use dolp_kernel::{Assertion, Command, Rational, Role, Shape, Syntax, Term, Var};
 use indexmap::IndexSet;
 
 use super::formula::{constant, members, quickly, sure_formula};
-use super::model::exactly;
 use super::start::Cover;
 use crate::derive::conjuncts;
 use crate::search::Search;
@@ -135,7 +134,7 @@ fn always_true(search: &mut Search, starts: &[Term], formulas: impl Iterator<Ite
 pub(super) fn rates(search: &mut Search, quantity: Term) -> Result<Vec<(Var, Rational)>> {
     let mut rates = Vec::new();
     for var in quantity.variables().into_iter().filter(|var| var.role() == Role::Program) {
-        let Ok(Some(factor)) = exactly(search, |budget| Ok(rate(quantity, var, budget)))? else { continue };
+        let Some(factor) = rate(quantity, var) else { continue };
         rates.extend(constant(search, factor)?.filter(|factor| factor.sign().is_gt()).map(|factor| (var, factor)));
     }
     Ok(rates)

@@ -9,7 +9,7 @@ mod zero_one;
 use std::sync::Arc;
 
 use dolp_kernel::build::and;
-use dolp_kernel::{AnyProof, Assertion, Loop, Term, Triple, Var};
+use dolp_kernel::{AnyProof, Assertion, Loop, Statement, Term, Triple, Var};
 pub(crate) use hints::{Hinted, Hints, Strategy};
 pub(crate) use ranks::Round;
 pub(crate) use zero_one::zero_one;
@@ -53,16 +53,26 @@ impl Premise {
             };
             if let Target::Triple(pre, body, _) = &self.target {
                 for (post, blame) in &self.symptoms {
-                    auto::triple(search, *pre, body, *post).map_err(|failure| blame.on(failure))?;
+                    let symptom = Target::Triple(*pre, body.clone(), *post);
+                    auto::triple(search, *pre, body, *post)
+                        .map_err(|failure| blame.on(in_premise(search, &symptom, failure)))?;
                 }
             }
-            Err(self.blame.on(failure))
+            Err(self.blame.on(in_premise(search, &self.target, failure)))
         };
         match self.assumption {
             Some(assumption) => search.assuming(assumption, work),
             None => work(search),
         }
     }
+}
+
+/// Notes the innermost premise that fails, so that the report can show a state that breaks it.
+fn in_premise(search: &Search, target: &Target, mut failure: Box<Failure>) -> Box<Failure> {
+    let known = search.facts().iter().map(|fact| fact.conclusion());
+    let hypotheses = known.filter(|formula| formula.is_rigid() && !formula.is_closed()).collect();
+    failure.premise = failure.premise.or(target.claim().ok().map(|claim| Statement { hypotheses, claim }));
+    failure
 }
 
 type Conclude = dyn Fn(&mut Search, Proofs) -> Result<Triple> + Send + Sync;

@@ -57,6 +57,11 @@ const ROUNDS: [Round; 5] = [
 /// round itself has fewer.
 const FEWEST_STARTS: usize = 8;
 
+/// A round with this few values of the parameters can afford every start of a finite precondition.
+const FEW: usize = 2;
+/// The most steps that go into listing values, however large the budget of a round is.
+const ENUMERATION: u64 = 100_000;
+
 fn share(settings: &Settings, thousandths: u64) -> Budget {
     // A small budget is meant to stop the proof search early, and should not hide a plain counterexample.
     let steps = settings.budget.max(Settings::DEFAULT_BUDGET / 4) / 1000 * thousandths;
@@ -87,7 +92,8 @@ pub fn counterexample(statement: &Statement, model: &[(Var, Value)], settings: &
         |part: dolp_kernel::Assertion| if let Shape::Sure(formula) = part.shape() { Some(formula) } else { None };
     let parts = solutions::split(conjuncts(triple.pre).into_iter().filter_map(sure), budget).ok()?;
     demands.extend(parts.into_iter().filter(|part| part.variables().iter().all(|var| parameters.contains(var))));
-    let mut search = Refutation { inputs: triple.inputs(), triple, clues, parameters, demands, is_settled: false };
+    let mut search =
+        Refutation { inputs: triple.inputs(), triple, clues, parameters, demands, finite_pool: 0, is_settled: false };
     for round in ROUNDS.iter().filter(|round| !(round.follows_model && model.is_empty())) {
         let mut budget = share(settings, round.share).with_heads(round.heads);
         search.clues.follows_model = round.follows_model;
@@ -125,6 +131,8 @@ struct Refutation {
     /// What the parameters must meet.
     demands: Vec<Term>,
     inputs: Vec<Var>,
+    /// A number of starts that has been seen to take in all that the precondition allows, or 0.
+    finite_pool: usize,
     /// Whether the claim has been seen to hold at all parameters and from all states.
     is_settled: bool,
 }
@@ -138,11 +146,15 @@ impl Refutation {
             return Ok(None);
         };
         let starts = (round.starts / choices.states.len().max(1)).max(FEWEST_STARTS.min(round.starts / 2));
+        let starts = if round.parameters <= FEW { starts.max(self.finite_pool) } else { starts };
         let (mut holds_everywhere, fair_share) = (choices.is_complete, choices.states.len().clamp(1, 4) as u64);
         let steps = budget.steps_left() / fair_share;
         for parameters in choices.states {
             let decide = |budget: &mut Budget| {
                 let pool = pool::states(self.triple.pre, &self.inputs, &parameters, &self.clues, starts, budget)?;
+                if pool.is_complete {
+                    self.finite_pool = self.finite_pool.max(starts);
+                }
                 Ok((self.triple.decide(&parameters, &pool.states, budget)?, pool.is_complete))
             };
             match budget.attempt(steps, decide)? {
@@ -157,6 +169,3 @@ impl Refutation {
         Ok(None)
     }
 }
-
-/// The most steps that go into listing values, however large the budget of a round is.
-const ENUMERATION: u64 = 100_000;

@@ -12,6 +12,9 @@ use crate::semantics::{Budget, Evaluator, Result};
 /// The most pairs of parts that are formed for `and`.
 const MOST_PAIRS: usize = 1024;
 
+/// The most indices of a family that each get a state.
+const MOST_INDICES: i64 = 20_000;
+
 /// Formulas that the states of one part of a mixture meet. They may have variables for the indices of families.
 type Part = Vec<Term>;
 
@@ -41,7 +44,7 @@ pub(super) fn states(
 
 /// Every state that the assertion allows meets one of these. `depth` counts the families around it.
 fn parts(assertion: Assertion, depth: u32, evaluator: &mut Evaluator, budget: &mut Budget) -> Result<Vec<Part>> {
-    budget.tick(32)?;
+    budget.tick(96)?;
     let mut found = Vec::new();
     match assertion.shape() {
         Shape::Top => found.push(Vec::new()),
@@ -80,8 +83,10 @@ fn parts(assertion: Assertion, depth: u32, evaluator: &mut Evaluator, budget: &m
             };
             match ends {
                 // Each index needs a state of its own.
-                Some((low, high)) if range_size(&low, &high).is_ok() => integers(&low, &high)
-                    .try_for_each(|value| add_at(build::Operand::term(value)?, true.into(), budget, evaluator))?,
+                Some((low, high)) if range_size(&low, &high).is_ok_and(|size| size <= MOST_INDICES) => {
+                    integers(&low, &high)
+                        .try_for_each(|value| add_at(build::Operand::term(value)?, true.into(), budget, evaluator))?
+                }
                 _ => add_at(index.into(), family.domain.contains(index)?, budget, evaluator)?,
             }
         }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use dolp_kernel::{Assertion, Claim, Command, Error, Node, Syntax, Term, Value, Var};
+use dolp_kernel::{Assertion, Claim, Command, Error, Node, Statement, Syntax, Term, Value, Var};
 
 use crate::{Origin, Program};
 
@@ -21,6 +21,8 @@ pub struct Failure {
     pub fact: Option<Term>,
     /// Values that may falsify that fact. They have not been confirmed.
     pub model: Vec<(Var, Value)>,
+    /// The premise of a loop rule that could not be proved, with what was known of its parameters.
+    pub premise: Option<Statement>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +59,15 @@ macro_rules! message {
 
 impl Failure {
     pub fn new(kind: FailureKind, message: impl Into<Message>) -> Box<Self> {
-        Box::new(Self { kind, message: message.into(), notes: Vec::new(), origin: None, fact: None, model: Vec::new() })
+        Box::new(Self {
+            kind,
+            message: message.into(),
+            notes: Vec::new(),
+            origin: None,
+            fact: None,
+            model: Vec::new(),
+            premise: None,
+        })
     }
 
     pub fn does_not_apply(message: impl Into<Message>) -> Box<Self> {

@@ -24,20 +24,27 @@ pub(crate) struct Costs {
 }
 
 /// The rigid `a` for which the term is `a * var` plus something that does not read the variable.
-pub(crate) fn rate(term: Term, var: Var, budget: &mut Budget) -> Option<Term> {
+pub(crate) fn rate(term: Term, var: Var) -> Option<Term> {
+    // Unfolding definitions can take exponential time, and no sum of counters is that large.
+    rate_within(term, var, &mut Budget::new(2_000))
+}
+
+fn rate_within(term: Term, var: Var, budget: &mut Budget) -> Option<Term> {
     budget.tick(32).ok()?;
     let rate = match (term.op(), term.args()) {
         _ if !term.mentions(var) => Ok(0.into()),
         (Op::Var(_), _) => Ok(1.into()),
-        (Op::Add, args) => build::sum_of(args.iter().map(|&arg| rate(arg, var, budget)).collect::<Option<Vec<_>>>()?),
-        (Op::Sub, &[a, b]) => build::sub(rate(a, var, budget)?, rate(b, var, budget)?),
-        (Op::Div, &[a, b]) => build::div(rate(a, var, budget)?, b),
+        (Op::Add, args) => {
+            build::sum_of(args.iter().map(|&arg| rate_within(arg, var, budget)).collect::<Option<Vec<_>>>()?)
+        }
+        (Op::Sub, &[a, b]) => build::sub(rate_within(a, var, budget)?, rate_within(b, var, budget)?),
+        (Op::Div, &[a, b]) => build::div(rate_within(a, var, budget)?, b),
         (Op::Mul, args) => {
             let (own, mut factors) = (args.iter().position(|arg| arg.mentions(var))?, args.to_vec());
-            factors[own] = rate(args[own], var, budget)?;
+            factors[own] = rate_within(args[own], var, budget)?;
             Term::new(Op::Mul, factors)
         }
-        _ => Ok(rate(super::terms::unfolded(term).ok()??, var, budget)?),
+        _ => Ok(rate_within(super::terms::unfolded(term).ok()??, var, budget)?),
     };
     rate.ok().filter(|rate| rate.is_rigid())
 }
@@ -62,7 +69,7 @@ impl Meter {
     /// There is none unless the command has a loop, and some variable of the quantity can be a cost.
     pub(crate) fn new(command: Command, quantity: Term, budget: &mut Budget) -> Result<Option<Self>> {
         let variables = quantity.variables().into_iter().filter(|var| var.role() == Role::Program);
-        let (linear, others): (Vec<_>, Vec<_>) = variables.partition(|&var| rate(quantity, var, budget).is_some());
+        let (linear, others): (Vec<_>, Vec<_>) = variables.partition(|&var| rate(quantity, var).is_some());
         let machine = Machine::compile(command, &others, &linear, budget)?;
         let in_loops: Vec<_> = machine.loops().iter().flat_map(|head| head.command.assigned()).collect();
         let (counters, fixed): (Vec<Var>, Vec<_>) = machine.counters().iter().partition(|var| in_loops.contains(var));
@@ -71,7 +78,7 @@ impl Meter {
         }
         let machine = Machine::compile(command, &[machine.outputs(), &fixed].concat(), &counters, budget)?;
         let zeros: Vec<_> = machine.counters().iter().map(|&counter| (counter, Term::from(0))).collect();
-        let Some(rates) = machine.counters().iter().map(|&counter| rate(quantity, counter, budget)).collect() else {
+        let Some(rates) = machine.counters().iter().map(|&counter| rate(quantity, counter)).collect() else {
             return Ok(None);
         };
         Ok(Some(Self { machine, rest: quantity.substitute(&zeros)?, rates }))

@@ -216,20 +216,29 @@ fn chance(game: &Game, counts: impl Fn(NodeId) -> bool, divergence: bool, budget
 
 type Rows = Vec<(Vec<Value>, Extremes)>;
 
-/// The chances of the ends that were found first, and of divergence.
+/// The chances of the ends that were found first, and of divergence. Against an adversary each end is a game of its
+/// own, and the list stops early if the budget runs out.
 fn rows(game: &Game, most: usize, budget: &mut Budget) -> Result<(Rows, Extremes)> {
-    let mut ends = game.ends()[..most.min(game.ends().len())].to_vec();
-    ends.sort_by_key(|&end| game.values(end));
-    let (chances, divergence): (Vec<_>, _) = if (0..game.len()).any(|node| game.kind(node) == Kind::Choice) {
-        let chances =
-            ends.iter().map(|&end| chance(game, |other| other == end, false, budget)).collect::<Result<_>>()?;
-        (chances, chance(game, |_| false, true, budget)?)
+    let ends = &game.ends()[..most.min(game.ends().len())];
+    let mut chances = Vec::new();
+    let divergence = if (0..game.len()).any(|node| game.kind(node) == Kind::Choice) {
+        let divergence = chance(game, |_| false, true, budget)?;
+        for &end in ends {
+            match chance(game, |other| other == end, false, budget) {
+                Err(Stop::Steps) if game.is_complete() => break,
+                found => chances.push(found?),
+            }
+        }
+        divergence
     } else {
         let strategy = game.optimum(Aim::Least, |_| None, &Rational::ZERO, budget)?.strategy;
         let outcome = game.outcome(&strategy, &[(game.starts()[0], Rational::ONE)], budget)?;
         let widened = |least: &Rational| Extremes { least: least.clone(), greatest: least + &outcome.unexplored };
         let known: FxHashMap<_, _> = outcome.ends.iter().cloned().collect();
-        (ends.iter().map(|end| widened(&known[end])).collect(), widened(&outcome.divergence))
+        chances.extend(ends.iter().map(|end| widened(&known[end])));
+        widened(&outcome.divergence)
     };
-    Ok((ends.iter().map(|&end| game.values(end).to_vec()).zip(chances).collect(), divergence))
+    let mut rows: Rows = ends.iter().map(|&end| game.values(end).to_vec()).zip(chances).collect();
+    rows.sort_by(|a, b| a.0.cmp(&b.0));
+    Ok((rows, divergence))
 }

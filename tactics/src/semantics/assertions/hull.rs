@@ -39,7 +39,7 @@ fn combination(
 
 impl Hull {
     pub(super) fn empty(dimension: usize, budget: &mut Budget) -> Result<Self> {
-        budget.tick(dimension.saturating_mul(dimension).saturating_mul(8))?;
+        budget.tick(dimension.saturating_mul(dimension).saturating_mul(32))?;
         let unit = |axis| ((0..dimension).map(|each| i64::from(each == axis).into()).collect(), 0);
         Ok(Self { equations: (0..dimension).rev().map(unit).collect(), faces: Vec::new(), vertices: 0 })
     }

@@ -198,7 +198,7 @@ impl Trial<'_> {
         Ok(Some(violation))
     }
 
-    fn play_outside(&self, game: &Game, region: &Region, budget: &mut Budget) -> Result<Option<Play>> {
+    fn play_outside(&mut self, game: &Game, region: &Region, budget: &mut Budget) -> Result<Option<Play>> {
         let points = game.ends().len() + 1 + usize::from(!game.is_complete());
         let escapes = |point| i64::from(region.position(point).is_none()).into();
         if let Some(play) = self.play_for(game, escapes, budget)? {
@@ -211,7 +211,13 @@ impl Trial<'_> {
                 |point| region.position(point).map_or(Rational::ZERO, |at| factors[at].clone()),
                 budget,
             ),
-            _ => self.vertex_outside(game, region.over_classes(points), budget),
+            _ => {
+                // There can be exponentially many vertices, and a later conjunct may be plainly false.
+                let search = |budget: &mut Budget| self.vertex_outside(game, region.over_classes(points), budget);
+                let found = budget.attempt(budget.steps_left() / 2, search)?;
+                self.is_exact &= found.is_some();
+                Ok(found.flatten())
+            }
         }
     }
 

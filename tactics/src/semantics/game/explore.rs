@@ -9,7 +9,7 @@ use crate::semantics::terms::{integers, range_size};
 use crate::semantics::{Budget, Evaluator, Result, State, Stop};
 
 /// A state of this many cells counts as one more against the limit on states.
-const CELLS_PER_STATE: usize = 24;
+const CELLS_PER_STATE: usize = 16;
 
 struct Explorer<'a> {
     machine: &'a Machine,

@@ -2,6 +2,8 @@
 
 mod operators;
 mod quantifiers;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
