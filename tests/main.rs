@@ -1,6 +1,5 @@
 //! End-to-end tests: each runs the `dolp` binary as a user would.
 
-#[cfg(unix)]
 mod cases;
 mod certificates;
 mod check;
@@ -19,4 +18,5 @@ mod saving;
 mod scripts;
 mod solver;
 mod support;
+#[cfg(unix)]
 mod terminal;
