@@ -12,6 +12,7 @@ mod finite;
 mod forward;
 mod goal;
 mod loops;
+mod means;
 pub mod refute;
 mod search;
 pub mod semantics;

@@ -7,7 +7,7 @@ use super::target::Opener;
 use super::{entail_after, ranges, refine};
 use crate::derive::{chain, collapse, vacuous};
 use crate::search::Search;
-use crate::{Failure, Result, message};
+use crate::{Failure, Result, means, message};
 
 /// The source is `top`, one symbolic state, or a mixture with weights.
 pub(super) fn entail(search: &mut Search, source: Assertion, target: Assertion) -> Result<Entailment> {
@@ -19,6 +19,9 @@ pub(super) fn entail(search: &mut Search, source: Assertion, target: Assertion) 
         Ok(proof) => return Ok(proof),
         Err(failure) => failure,
     };
+    if let Some(proof) = means::by_events(search, source, target)? {
+        return Ok(proof);
+    }
     match search.attempt(|search| refine::by_cases(search, source, target, &opener.undecided))? {
         Ok(Some(proof)) => Ok(proof),
         // The case that fails says more than the whole, unless it is one outcome that is at fault.

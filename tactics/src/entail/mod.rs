@@ -16,12 +16,12 @@ mod tidy;
 
 use dolp_kernel::{Assertion, Bound, Entailment, EntailmentRule, MeanLaw, Op, Shape, Syntax};
 pub(crate) use normal::{conjuncts_of, enumerate, listed_parts, normalise, range_size, sure_and_others};
-pub(crate) use target::visit;
-pub(crate) use tidy::tidy;
+pub(crate) use target::{solve, visit};
+pub(crate) use tidy::{flatten, tidy};
 
 use crate::derive::{and_then, as_guard, both, chain, collapse, identity, under_guard};
 use crate::search::Search;
-use crate::{Failure, Result, message};
+use crate::{Failure, Result, means, message};
 
 pub(crate) fn entail(search: &mut Search, source: Assertion, target: Assertion) -> Result<Entailment> {
     #[derive(PartialEq, Eq, Hash)]
@@ -34,6 +34,7 @@ pub(crate) fn entail(search: &mut Search, source: Assertion, target: Assertion) 
             search.spend(5)?;
             match shape {
                 Shape::And(left, right) => both(entail(search, source, left)?, entail(search, source, right)?),
+                Shape::Mean(..) => means::entail_mean(search, source, target),
                 Shape::Demonic(parts) if parts.contains(&source) => {
                     let position = parts.iter().position(|&part| part == source).unwrap_or_default();
                     search.apply(EntailmentRule::Choose { mixture: target, position })
@@ -68,7 +69,7 @@ fn from_normal(search: &mut Search, source: Assertion, target: Assertion) -> Res
     }
 }
 
-/// Conjuncts that are both distributions do not combine, so each is tried alone, with what is sure.
+/// Each conjunct is tried alone, with what is sure. They combine only through their means.
 fn from_conjunction(search: &mut Search, source: Assertion, target: Assertion) -> Result<Entailment> {
     let (sure, others) = sure_and_others(source)?;
     let mut alternatives: Vec<Entailment> = sure.iter().cloned().collect();
@@ -91,5 +92,5 @@ fn from_conjunction(search: &mut Search, source: Assertion, target: Assertion) -
             Err(reason) => failure = reason,
         }
     }
-    Err(failure)
+    means::from_conjunction(search, source, target, failure)
 }
