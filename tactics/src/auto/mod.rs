@@ -6,9 +6,9 @@ use dolp_kernel::{AnyProof, Assertion, Entailment, Form, Triple, TripleRule};
 
 use crate::derive::{sequence, strengthen, weaken};
 use crate::entail::{entail, range_size};
-use crate::forward::{self, Divergences, Live};
+use crate::forward::Divergences;
 use crate::search::Search;
-use crate::{Failure, FailureKind, Program, ProgramForm, Result, Target, finite, message};
+use crate::{Failure, FailureKind, Program, ProgramForm, Result, Target, finite, means, message};
 
 pub(crate) fn prove(search: &mut Search, target: &Target) -> Result<AnyProof> {
     Ok(match *target {
@@ -100,7 +100,7 @@ fn by_running(search: &mut Search, pre: Assertion, program: &Program, post: Asse
 
 fn run_and_compare(search: &mut Search, pre: Assertion, program: &Program, post: Assertion) -> Result<Triple> {
     let earlier = search.memory::<Divergences>().0.len();
-    let ran = forward::run(search, pre, program, &Live::of(post))?;
+    let ran = means::run(search, pre, program, post)?;
     let divergence = search.memory::<Divergences>().0.get(earlier).cloned();
     weaken(ran, |reached| entail(search, reached, post)).map_err(|failure| match divergence {
         Some((reason, origin)) => failure.note(reason).at(origin),

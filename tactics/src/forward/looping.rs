@@ -9,7 +9,7 @@ use crate::entail::{entail, normalise, visit};
 use crate::loops::{self, Hints, Strategy};
 use crate::search::Search;
 use crate::symbolic::Store;
-use crate::{Failure, FailureKind, Hint, Program, ProgramForm, Result, finite, message};
+use crate::{Failure, FailureKind, Hint, Program, ProgramForm, Result, finite, means, message};
 
 /// How many rounds may be open at once. Each takes some stack.
 const DEEPEST_UNROLLING: usize = 1_000;
@@ -75,8 +75,12 @@ fn by_rule(
 ) -> Result<Triple> {
     let (assigned, wanted) = (program.command().assigned(), live.before(search, program));
     let frame = known.iter().copied().filter(|(var, _)| !assigned.contains(var) && wanted.contains(*var));
-    let (plan, triple) = loops::by_hints(search, program, Store::new(frame.collect())?.formula())?;
+    let frame = Store::new(frame.collect())?.formula();
+    let (plan, triple) = loops::by_hints(search, program, frame)?;
     let entered = entail(search, pre, triple.pre()).map_err(|failure| plan.blame_entry(failure))?;
+    if program.hints().iter().any(|(hint, _)| matches!(hint, Hint::Martingale(..))) {
+        return means::with_martingales(search, pre, program, frame, triple);
+    }
     let left = and_then(normalise(search, triple.post())?, |exit| as_stores(search, exit, live))?;
     consequence(Some(entered), triple, Some(left))
 }

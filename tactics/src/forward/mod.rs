@@ -107,7 +107,7 @@ fn step(search: &mut Search, pre: Assertion, program: &Program, live: &Live) -> 
 type Inner<'a> = &'a mut dyn FnMut(&mut Search, Assertion) -> Result<Triple>;
 
 /// Runs a command on an assertion that is no leaf, given a way to run it on what is inside.
-fn through_node(search: &mut Search, pre: Assertion, command: Command, inner: Inner) -> Result<Triple> {
+pub(crate) fn through_node(search: &mut Search, pre: Assertion, command: Command, inner: Inner) -> Result<Triple> {
     let trivial = |pre, post| Triple::by(TripleRule::Trivial { pre, command, post });
     match (pre.shape(), as_guard(pre).filter(|(_, inside)| !matches!(inside.shape(), Shape::Mean(..)))) {
         (Shape::Top | Shape::Bot, _) => Ok(trivial(pre, pre)?),

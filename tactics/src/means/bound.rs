@@ -107,14 +107,18 @@ fn by_values(search: &mut Search, formula: Term) -> Result<Fact> {
 }
 
 /// From one claim on a mean to a weaker one on the same quantity.
-fn weakened(search: &mut Search, source: Assertion, aim: Aim, limit: Term) -> Result<Entailment> {
-    let target = aim.at(limit)?;
+fn weakened(search: &mut Search, source: Assertion, target: Assertion, enough: &Fact) -> Result<Entailment> {
     if source == target {
         return identity(source);
     }
-    let sure = if aim.bound == Bound::Gain { None } else { Some(search.apply(MeanLaw::Sign(source))?) };
+    let is_gain = *source.node().op() == Op::Mean(Bound::Gain);
+    let sure = if is_gain { None } else { Some(search.apply(MeanLaw::Sign(source))?) };
     let means = vec![(1.into(), identity(source)?)];
-    compare(search, Comparison { source, sure, means, constant: 0.into(), target })
+    let comparison = MeanLaw::Compare(Comparison { source, sure, means, constant: 0.into(), target });
+    search.apply_with(comparison, |search, formula| match formula == enough.conclusion() {
+        true => Ok(enough.clone()),
+        false => by_values(search, formula),
+    })
 }
 
 /// Additivity, with each part at its estimate. The sum is compared first, since that is where a false claim fails.
@@ -125,17 +129,19 @@ fn added_up(search: &mut Search, source: Assertion, aim: Aim, limit: Term) -> Re
     let unconditional = whole.possible == true.into();
     let fact = if unconditional { checked(search) } else { search.assuming(whole.possible, checked) };
     let fact = fact.map_err(|failure| failure.within(message!["the best bound found on the mean is ", whole.limit]))?;
-    let (tight, mut facts) = match kind(search, source)? {
+    let (tight, lemma) = match kind(search, source)? {
         Kind::Family(family) => sums::proved(search, family, aim)?,
         _ => {
             let means = map_parts(search, source, |search, part| estimated(search, part, aim))?;
-            (and_then(means, |means| search.apply(MeanLaw::Additivity(means)))?, Vec::new())
+            (and_then(means, |means| search.apply(MeanLaw::Additivity(means)))?, None)
         }
     };
     let target = aim.at(limit)?;
-    facts.push(fact);
     let mut finish = |search: &mut Search, possible: bool| match possible {
-        true => search.knowing(&facts, |search| chain(tight.clone(), weakened(search, tight.target(), aim, limit)?)),
+        true => {
+            let tight = lemma.iter().try_fold(tight.clone(), |tight, lemma| sums::closed(search, tight, lemma, aim))?;
+            and_then(tight, |mean| weakened(search, mean, target, &fact))
+        }
         false => chain(entail(search, source, Assertion::bot())?, search.apply(EntailmentRule::Bot(target))?),
     };
     if unconditional { finish(search, true) } else { cases(search, whole.possible, &mut finish) }

@@ -164,7 +164,8 @@ impl Problem {
             let symbolic = found.values.iter().filter(|value| !value.is_closed()).map(|&value| ge(value, 0));
             let signs = all_of(found.defined.map(Ok).into_iter().chain(symbolic))?;
             let combination = Combination { constant, multipliers: found.values, signs };
-            let covered = self.aim.side().within(quantities[0], self.combined(&combination, |aim, _| aim.counted())?)?;
+            let covered =
+                self.aim.side().within(quantities[0], self.combined(&combination, |aim, _| aim.counted())?)?;
             if holds(search, implies(and(signs, formula), covered)?)? || !space.learn_from(search, covered)? {
                 return Ok(combination);
             }

@@ -173,7 +173,8 @@ impl Space {
     fn add_state(&mut self, state: &Values) -> bool {
         let mut point = Point { coordinates: Vec::new(), values: self.sample.clone() };
         for &var in &self.unknowns {
-            let value = state.iter().find(|each| each.0 == var).map_or(var.sort().default_value(), |each| each.1.clone());
+            let value =
+                state.iter().find(|each| each.0 == var).map_or(var.sort().default_value(), |each| each.1.clone());
             point.coordinates.extend(Term::constant(value.clone(), var.sort()).map(|constant| (var, constant)));
             point.values.push((var, value));
         }
@@ -194,7 +195,8 @@ impl Space {
             exact: to.exact.minus(&from.exact),
             sampled: &to.sampled - &from.sampled,
         };
-        let ray = further.map(|further| Corner { is_ray: true, amounts: further.into_iter().zip(&near).map(slope).collect() });
+        let ray = further
+            .map(|further| Corner { is_ray: true, amounts: further.into_iter().zip(&near).map(slope).collect() });
         self.corners.extend(ray);
         Some(self.corners.insert(Corner { is_ray: false, amounts: near }))
     }
@@ -217,7 +219,9 @@ impl Point {
             (Op::Min | Op::Max, &[left, right]) => {
                 self.piece(if number(term)? == number(left)? { left } else { right }, done)?
             }
-            (Op::Abs, &[inner]) => self.piece(if number(inner)?.sign().is_ge() { inner } else { neg(inner).ok()? }, done)?,
+            (Op::Abs, &[inner]) => {
+                self.piece(if number(inner)?.sign().is_ge() { inner } else { neg(inner).ok()? }, done)?
+            }
             (Op::Call(_), _) => self.piece(unfolded(term)?, done)?,
             (op @ (Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::Pow), args) => {
                 let args = args.iter().map(|&arg| self.piece(arg, done)).collect::<Option<Vec<_>>>()?;

@@ -57,9 +57,7 @@ pub(super) fn kind(search: &mut Search, source: Assertion) -> Result<Kind> {
             normal => Kind::Rewritten(normal),
         },
         Shape::Demonic(parts) => Kind::Demonic(parts),
-        Shape::Indexed(family) if listed_parts(search, family).is_some() => {
-            Kind::Rewritten(normalise(search, source)?)
-        }
+        Shape::Indexed(family) if listed_parts(search, family).is_some() => Kind::Rewritten(normalise(search, source)?),
         Shape::Indexed(family) => Kind::Family(family),
         Shape::Biased(..) | Shape::Weighted(_) => Kind::Weighted(source.weighted_parts().unwrap_or_default()),
     })

@@ -34,7 +34,7 @@ fn as_event(assertion: Assertion) -> Option<Term> {
     }
 }
 
-pub(super) fn chance(event: Term) -> Result<Aim> {
+fn chance(event: Term) -> Result<Aim> {
     Ok(Aim { bound: Bound::Gain, quantity: ind(event)? })
 }
 
@@ -51,6 +51,12 @@ impl Events {
         };
         let parts: Vec<_> = flatten(target, MOST_EVENTS).ok()?.0.into_iter().map(read).collect::<Option<_>>()?;
         (parts.len() <= MOST_EVENTS).then_some(Self { target, parts })
+    }
+
+    /// Each event's chance, with the lower bound on it that the target claims.
+    pub(super) fn chances(&self) -> Result<Vec<(Aim, Term)>> {
+        let uncertain = self.parts.iter().filter(|_| self.parts.len() > 1);
+        uncertain.filter_map(|&(mass, _, event)| Some(chance(event?).map(|aim| (aim, mass)))).collect()
     }
 
     fn prove(&self, search: &mut Search, source: Assertion) -> Result<Entailment> {

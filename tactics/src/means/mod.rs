@@ -2,21 +2,28 @@
 //!
 //! `estimate` finds a rigid bound on a mean at each node of an assertion, and `bound` proves it. Where the node is
 //! a conjunction, `combine` looks for the multipliers of Compare at the `corners` of the state space. `events`
-//! turns such bounds back into mixtures.
+//! turns such bounds back into mixtures. In programs, `martingales` takes means through loops, and `carry` through
+//! whatever follows.
 
 mod bound;
+mod carry;
 mod combine;
 mod corners;
 mod estimate;
 mod events;
 mod extreme;
+mod fitting;
 mod known;
+mod martingales;
 mod multipliers;
+mod profile;
 mod sums;
 
+pub(crate) use carry::run;
 use dolp_kernel::build::{ge, le, max, min};
 use dolp_kernel::{Assertion, Bound, Entailment, Op, Shape, Term};
 pub(crate) use events::{by_events, from_conjunction};
+pub(crate) use martingales::with_martingales;
 
 use crate::derive::decide;
 use crate::search::Search;

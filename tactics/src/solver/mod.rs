@@ -24,6 +24,7 @@ use engine::Effort;
 pub(crate) use lemmas::{Schema, lemma};
 use model::Model;
 pub(crate) use replace::replace;
+pub(crate) use theories::induction::Induction;
 
 use crate::search::{FIRST_SERIAL, Search};
 use crate::{Result, Settings};

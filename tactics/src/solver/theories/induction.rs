@@ -13,14 +13,14 @@ use crate::solver::problem::prove_lemma;
 use crate::solver::promise::Promise;
 
 /// A claim that holds for every integer `index`, and plainly so up to `start`.
-pub(super) struct Induction {
+pub(crate) struct Induction {
     pub(super) index: Var,
     pub(super) start: Term,
     pub(super) claim: Term,
     /// Universal premises inside the claim. The step may use them at `index + 1`.
     pub(super) premises: Vec<Term>,
     /// Bodies, each with two positions. The step may use that it has equal values there if those are equal.
-    pub(super) alike: Vec<(Binder<Term>, Term, Term)>,
+    pub(crate) alike: Vec<(Binder<Term>, Term, Term)>,
 }
 
 /// The variable of every induction. No lemma shows it, so it is fresh for each.
@@ -45,7 +45,7 @@ fn recursive_parts(formula: Term) -> Vec<Term> {
 }
 
 impl Induction {
-    pub(super) fn new(index: Var, start: Term, claim: Term) -> Self {
+    pub(crate) fn new(index: Var, start: Term, claim: Term) -> Self {
         Self { index, start, claim, premises: Vec::new(), alike: Vec::new() }
     }
 
@@ -59,7 +59,7 @@ impl Induction {
         parts.map(|part| Ok(define(part.substitute(&[(self.index, value)])?)?)).collect()
     }
 
-    fn prove(&self, search: &mut Search, end: Term) -> Result<Fact> {
+    pub(crate) fn prove(&self, search: &mut Search, end: Term) -> Result<Fact> {
         let (index, start, next) = (self.index, min(self.start, end)?, add(self.index, 1)?);
         let base = prove_lemma(search, &self.definitions(start)?, self.at(start)?)?;
 

@@ -4,7 +4,7 @@
 mod applications;
 mod fold_lemmas;
 mod folds;
-mod induction;
+pub(super) mod induction;
 mod lists;
 mod operators;
 mod patterns;
