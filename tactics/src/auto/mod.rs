@@ -95,7 +95,13 @@ fn by_running(search: &mut Search, pre: Assertion, program: &Program, post: Asse
     {
         return Ok(proof);
     }
-    run_and_compare(search, pre, program, post)
+    match search.attempt(|search| run_and_compare(search, pre, program, post))? {
+        // With few starting states, a table of them may do what symbolic values could not.
+        Err(failure) if program.is_plain() => {
+            search.attempt(|search| finite::prove(search, pre, program, post))?.map_err(|_| failure)
+        }
+        outcome => outcome,
+    }
 }
 
 fn run_and_compare(search: &mut Search, pre: Assertion, program: &Program, post: Assertion) -> Result<Triple> {
