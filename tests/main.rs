@@ -7,6 +7,7 @@ mod encodings;
 mod formatter;
 mod imports;
 mod limits;
+mod lsp;
 mod manual;
 mod messages;
 mod outline;

@@ -6,6 +6,8 @@ mod diagnostic;
 mod elaborate;
 mod engine;
 mod files;
+mod help;
+mod lsp;
 mod outline;
 mod print;
 mod repl;

@@ -38,6 +38,15 @@ enum Command {
     Verify(verify::Arguments),
     /// Show a checked proof as the program with its assertions
     Outline(outline::Arguments),
+    /// Serve an editor, by the Language Server Protocol
+    Lsp {
+        /// The steps of search that each tactic of a proof may take
+        #[arg(long, value_name = "STEPS", default_value_t = dolp_tactics::Settings::DEFAULT_BUDGET)]
+        budget: u64,
+        /// Changes nothing: some editors pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Set the white space of scripts
     Fmt(fmt::Arguments),
     /// Print a completion script for a shell
@@ -52,6 +61,7 @@ pub(crate) fn run() -> Exit {
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Outline(arguments) => outline::run(&arguments),
         Command::Repl(arguments) => repl::run(&arguments),
+        Command::Lsp { budget, stdio: _ } => crate::lsp::serve(budget),
         Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -19,4 +19,4 @@ pub(crate) use attempt::{Attempt, guarded};
 pub(crate) use memory::Memory;
 pub(crate) use schedule::check_all;
 pub(crate) use theorem::{Stated, Statement, Status, Verdict};
-pub(crate) use workspace::{Disk, Module, Workspace};
+pub(crate) use workspace::{Disk, Loader, Module, Workspace, identity};

@@ -17,7 +17,7 @@ use crate::syntax::parse_script;
 const MOST_NESTED_IMPORTS: usize = 1_000;
 
 /// Where the text of files comes from. An editor puts its unsaved buffers before the disk.
-pub(crate) trait Loader: Send {
+pub(crate) trait Loader: Send + Sync {
     /// The error is a reason for the user, such as "there is no such file".
     fn read(&self, path: &Path) -> Result<Source, String>;
 }
@@ -160,7 +160,7 @@ impl Workspace {
 }
 
 /// The same for all paths to one file.
-fn identity(path: &Path) -> PathBuf {
+pub(crate) fn identity(path: &Path) -> PathBuf {
     path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }
 

@@ -3,7 +3,7 @@
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::{Context, Helper, highlight, hint, validate};
 
-use super::{commands, help};
+use super::commands;
 use crate::elaborate::{FUNCTIONS, HINTS, Meaning, Scope};
 use crate::syntax::DECLARATIONS;
 
@@ -18,7 +18,7 @@ pub(super) struct Completion {
 impl Completion {
     pub(super) fn new(scope: Scope, proving: bool) -> Completion {
         let own = scope.symbols().filter(|symbol| matches!(symbol.meaning, Meaning::Tactic { .. }));
-        let mut tactics: Vec<String> = help::tactics().map(|topic| topic.name.to_owned()).collect();
+        let mut tactics: Vec<String> = crate::help::tactics().map(|topic| topic.name.to_owned()).collect();
         tactics.extend(own.map(|symbol| symbol.name.clone()));
         let built_in = FUNCTIONS.iter().map(|(name, _)| *name).chain(HINTS.map(|(word, _)| word)).chain(INNER_WORDS);
         let names = scope.symbols().map(|symbol| symbol.name.clone());

@@ -310,5 +310,5 @@ pub(super) fn interrupted() -> Refusal {
 
 fn starts_with_tactic(text: &str) -> bool {
     let first = significant_tokens(text).first().map(|first| first.text(text));
-    super::help::tactics().any(|topic| Some(topic.name) == first)
+    crate::help::tactics().any(|topic| Some(topic.name) == first)
 }
