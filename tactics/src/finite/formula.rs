@@ -16,14 +16,14 @@ const MOST_PARTS: i64 = 100_000;
 /// A choice among so few sure parts becomes a disjunction, for which the solver needs no witness.
 const SPELT_OUT: usize = 64;
 
-/// Every node of the term and of the definitions that it uses, once.
-pub(super) fn nodes(term: Term) -> Vec<Node> {
+/// Every node of the term once, with or without those of the definitions that it uses.
+pub(super) fn nodes(term: Term, with_definitions: bool) -> Vec<Node> {
     let (mut found, mut seen, mut waiting) = (Vec::new(), FxHashSet::default(), vec![term.node()]);
     while let Some(node) = waiting.pop() {
         if seen.insert(node) {
             found.push(node);
             waiting.extend(node.children().rev());
-            if let Op::Call(definition) = node.op() {
+            if let (Op::Call(definition), true) = (node.op(), with_definitions) {
                 waiting.push(definition.body().node());
             }
         }
@@ -34,7 +34,7 @@ pub(super) fn nodes(term: Term) -> Vec<Node> {
 /// Whether the kernel can evaluate the term, given values for these variables.
 pub(super) fn is_computable(term: Term, known: &[Var]) -> bool {
     term.variables().iter().all(|var| known.contains(var))
-        && !nodes(term).iter().any(|node| matches!(node.op(), Op::Forall(_) | Op::Exists(_)))
+        && !nodes(term, true).iter().any(|node| matches!(node.op(), Op::Forall(_) | Op::Exists(_)))
 }
 
 /// A proof from the facts in scope, of a formula that may well be false.

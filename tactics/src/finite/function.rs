@@ -5,19 +5,27 @@ use dolp_kernel::build::{Operand, between, ite};
 use dolp_kernel::{Definition, Fact, FactRule, Op, Syntax, Term};
 use rustc_hash::FxHashMap;
 
+use super::glue::scratch;
+use super::unset::masks_in;
 use crate::derive::resolve;
 use crate::search::Search;
+use crate::solver::replace;
 use crate::{Failure, Result};
 
 /// The value of a function at a state of which nothing is claimed.
 pub(super) const UNDEFINED: i64 = -1;
 
-/// A call of a new definition with this body, on the variables of the body.
+/// A call of a new definition with this body, on the variables of the body. Masks stay outside, in its arguments.
 pub(super) fn define(name: &str, body: impl Operand) -> Result<Term> {
-    let body = body.term()?;
+    let (mut body, mut masks) = (body.term()?, Vec::new());
+    for (var, mask) in masks_in(body) {
+        let seen = scratch(&format!("{} {} as seen", var.name(), var.serial()), var.sort());
+        body = replace(body, mask, seen.into())?;
+        masks.push((seen, mask));
+    }
     let parameters = body.variables();
     let args: Vec<Term> = parameters.iter().map(|&parameter| parameter.into()).collect();
-    Ok(Term::new(Op::Call(Definition::new(name, parameters, body)?), args)?)
+    Ok(Term::new(Op::Call(Definition::new(name, parameters, body)?), args)?.substitute(&masks)?)
 }
 
 /// A function that is [`UNDEFINED`] where the condition fails.

@@ -17,6 +17,7 @@ mod start;
 mod table;
 #[cfg(test)]
 mod tests;
+mod unset;
 
 use dolp_kernel::{Assertion, Spec, Triple, Var};
 use parameters::{for_each_value, parameters};

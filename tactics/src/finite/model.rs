@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{describe, holds_at};
 use super::table::Table;
+use super::unset::Mask;
 use crate::search::Search;
 use crate::semantics::{self, Aim, Budget, Game, Kind, Machine, NodeId, State, Stop, components};
 use crate::{Failure, FailureKind, Result, message};
@@ -17,6 +18,7 @@ const STEPS_PER_CHECK: usize = 2;
 pub(super) struct Model {
     machine: Machine,
     pub(super) game: Game,
+    pub(super) masks: Vec<Mask>,
     /// For each node, whether it is the head of a loop whose guard holds.
     running: Vec<bool>,
     loop_counts: FxHashMap<Command, usize>,
@@ -70,7 +72,13 @@ pub(super) fn stopped(stop: Stop) -> Box<Failure> {
 }
 
 impl Model {
-    pub(super) fn new(search: &mut Search, command: Command, machine: Machine, game: Game) -> Result<Self> {
+    pub(super) fn new(
+        search: &mut Search,
+        command: Command,
+        machine: Machine,
+        game: Game,
+        masks: Vec<Mask>,
+    ) -> Result<Self> {
         if let Some(cut) = game.cut() {
             return Err(not_finite(&machine, &game, cut));
         }
@@ -83,7 +91,7 @@ impl Model {
         }
         let mut loop_counts = FxHashMap::default();
         count_loops(command, &mut loop_counts);
-        Ok(Self { machine, game, running, loop_counts })
+        Ok(Self { machine, game, masks, running, loop_counts })
     }
 
     pub(super) fn counters(&self) -> &[Var] {
@@ -108,7 +116,13 @@ impl Model {
     }
 
     pub(super) fn table(&self, search: &mut Search, index: usize, heads: &[NodeId]) -> Result<Table> {
-        self.table_of(search, &self.machine.loops()[index].live, heads)
+        let live = &self.machine.loops()[index].live;
+        let is_unset = |mask: &&Mask| {
+            let column = live.iter().position(|&var| var == mask.var);
+            column.is_some_and(|column| heads.iter().any(|&head| self.game.values(head)[column] == mask.marker))
+        };
+        let masks = self.masks.iter().filter(is_unset).map(|mask| (mask.var, mask.term)).collect();
+        self.table_of(search, live, heads)?.through(masks)
     }
 
     pub(super) fn table_of(&self, search: &mut Search, variables: &[Var], nodes: &[NodeId]) -> Result<Table> {
@@ -262,7 +276,7 @@ fn most_coins(command: Command) -> i64 {
 }
 
 /// Names the variable that has taken the most values at the head of a loop.
-fn not_finite(machine: &Machine, game: &Game, cut: &Stop) -> Box<Failure> {
+pub(super) fn not_finite(machine: &Machine, game: &Game, cut: &Stop) -> Box<Failure> {
     /// So many heads are enough to see which variable grows.
     const SAMPLE: usize = 10_000;
     let mut seen: Vec<(Var, usize)> = Vec::new();

@@ -24,6 +24,9 @@ const CLASSES_SHOWN: usize = 8;
 /// A summary takes one game and one proof for each end.
 const SUMMARISED_ENDS: usize = 200;
 
+/// Of the events that hold at an end, those that name its class.
+type Grouping = fn(&[Term]) -> &[Term];
+
 impl Prover {
     pub(super) fn prove(&self, search: &mut Search, post: Assertion) -> Result<Triple> {
         let sure = if self.is_vacuous() { Some(false.into()) } else { sure_formula(search, post)? };
@@ -83,17 +86,38 @@ impl Prover {
                 happening.iter_mut().zip(holds).filter(|(_, holds)| *holds).for_each(|(own, _)| own.push(formula));
             }
         }
-        let mut classes: IndexMap<Term, Vec<NodeId>> = IndexMap::new();
-        for (&end, events) in game.ends().iter().zip(happening).filter(|(_, events)| !events.is_empty()) {
-            classes.entry(all_of(events)?).or_default().push(end);
+        let sure = (!sure.is_empty()).then(|| self.surely(search, all_of(sure)?)).transpose()?;
+        // Where events overlap, the adversary may move weight between the finest classes, but not between coarser ones.
+        let groupings: [Grouping; 3] = [|all| all, |all| &all[..1], |all| &all[all.len() - 1..]];
+        let mut by_grouping = |grouping: Grouping| {
+            let mut classes: IndexMap<Term, Vec<NodeId>> = IndexMap::new();
+            for (&end, events) in game.ends().iter().zip(&happening).filter(|(_, events)| !events.is_empty()) {
+                classes.entry(all_of(grouping(events).iter().copied())?).or_default().push(end);
+            }
+            search.attempt(|search| self.through_classes(search, sure.clone(), &classes, post))
+        };
+        let mut outcome = by_grouping(groupings[0])?;
+        for &coarser in &groupings[1..] {
+            if outcome.is_err() && happening.iter().any(|events| events.len() > 1) {
+                outcome = by_grouping(coarser)?.or(outcome);
+            }
         }
+        outcome
+    }
 
-        let (mut known, mut notes) = (self.by_classes(search, &classes)?, Vec::new());
+    fn through_classes(
+        &self,
+        search: &mut Search,
+        sure: Option<Triple>,
+        classes: &IndexMap<Term, Vec<NodeId>>,
+        post: Assertion,
+    ) -> Result<Triple> {
+        let (mut known, mut notes) = (self.by_classes(search, classes)?, Vec::new());
         for ((least, _), &event) in known.post().weighted_parts().unwrap_or_default().into_iter().zip(classes.keys()) {
             notes.push(message!["the least probability of ", event, " is ", least]);
         }
-        if !sure.is_empty() {
-            known = together(self.surely(search, all_of(sure)?)?, known)?;
+        if let Some(sure) = sure {
+            known = together(sure, known)?;
         }
         search.attempt(|search| weaken(known, |known| entail(search, known, post)))?.map_err(|_| {
             let mut failure = Failure::unproved(message!["bounds on single events do not give ", post]);

@@ -27,8 +27,15 @@ pub(super) fn for_each_value(
     let formula = sure.as_ref().map_or(true.into(), |(formula, _)| *formula);
     let required = parameters(command);
     let split = if required.is_empty() { parameters(claim) } else { required.clone() };
-    let cover = Cover::new(search, formula, &required, &split)?;
-    if !split.iter().any(|var| cover.variables().contains(var)) {
+    let cover = Cover::new(search, formula, &split)?;
+    if let Some(&var) = required.iter().find(|&&var| !cover.confines(var)) {
+        return Err(Failure::does_not_apply(message![
+            "the parameter ",
+            var,
+            " is not confined to finitely many values"
+        ]));
+    }
+    if !split.iter().any(|&var| cover.confines(var)) {
         return Err(Failure::does_not_apply("no parameter has finitely many values"));
     }
     let project = |state: State| state.into_iter().filter(|(var, _)| split.contains(var)).collect();

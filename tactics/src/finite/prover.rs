@@ -11,7 +11,8 @@ use super::function::{UNDEFINED, define, unfold};
 use super::glue::Glue;
 use super::model::{Model, as_start, exactly, explore, stopped};
 use super::reading::{Reading, rates};
-use super::start::{Source, Start, limit_of, relax};
+use super::start::{Cover, Source, Start, limit_of, relax};
+use super::unset;
 use crate::derive::{and_then, conjuncts, resolve, strengthen, weaken};
 use crate::search::Search;
 use crate::semantics::{Machine, NodeId, Stop};
@@ -49,10 +50,24 @@ impl Prover {
         loop {
             let compile = |budget: &mut _| Machine::compile(command, &reading.observed, &reading.counters, budget);
             let machine = exactly(search, compile)?.map_err(stopped)?;
-            let (wanted, required): (Vec<Var>, _) =
-                machine.inputs().iter().partition(|var| machine.counters().contains(var));
-            let sources = formulas.iter().map(|&formula| Source::new(search, formula, &required, &wanted));
-            let sources = sources.collect::<Result<Vec<_>>>()?;
+            let covers = formulas.iter().map(|&formula| Cover::new(search, formula, machine.inputs()));
+            let mut sources = covers
+                .collect::<Result<Vec<_>>>()?
+                .into_iter()
+                .map(|cover| Source::new(search, cover))
+                .collect::<Result<Vec<_>>>()?;
+            let is_unset = |var: &Var| {
+                !machine.counters().contains(var) && !sources.iter().all(|source| source.cover.confines(*var))
+            };
+            let (unset, mut masks) = (Vec::from_iter(machine.inputs().iter().copied().filter(is_unset)), Vec::new());
+            if !unset.is_empty() {
+                let starts = sources.iter().flat_map(|source| source.states.clone());
+                masks = unset::masks(search, command, machine.outputs(), &unset, starts, most_nodes)?;
+                let widened = sources
+                    .into_iter()
+                    .map(|source| source.cover.with_masks(search, &masks).and_then(|cover| Source::new(search, cover)));
+                sources = widened.collect::<Result<_>>()?;
+            }
             let starts: Vec<_> =
                 sources.iter().flat_map(|source| &source.states).map(|state| as_start(&machine, state)).collect();
             let model = match explore(search, &machine, &starts, most_nodes)? {
@@ -60,7 +75,7 @@ impl Prover {
                     reading.observed.push(counter);
                     continue;
                 }
-                game => Model::new(search, command, machine, game.map_err(stopped)?)?,
+                game => Model::new(search, command, machine, game.map_err(stopped)?, masks)?,
             };
             let frame = if reading.frame.is_empty() { true.into() } else { define("frame", reading.frame()?)? };
             return Ok(Self { pre, command, model, start, sources, reading, frame });
@@ -81,7 +96,7 @@ impl Prover {
         claimed: Term,
     ) -> Result<Triple> {
         let pass = Pass { bound, model: &self.model, region: &self.model.everything(), values };
-        let derived = pass.derive(search, self.command, 0, quantity)?;
+        let derived = pass.whole(search, self.command, quantity)?;
         let before = self.start.mean(search, &mut self.sources.iter(), (bound, &derived.pre), claimed)?;
         let triple = derived.at(limit_of(before.target()))?;
         strengthen(before, triple)
@@ -110,7 +125,9 @@ impl Prover {
         let mut good = Vec::new();
         for state in game.ends().iter().map(read).collect::<IndexSet<Vec<_>>>() {
             let goal = implies(self.reading.frame()?, formula.substitute(&as_terms(&state)?))?;
-            if quickly(search, goal)?.is_some() {
+            // With no variable left, a quantifier is all that stands in the way, and that may take a witness.
+            let is_closed = formula.variables().len() == state.len();
+            if quickly(search, goal)?.is_some() || (is_closed && search.attempt(|search| search.prove(goal))?.is_ok()) {
                 good.push(describe(&state)?);
             }
         }
@@ -175,7 +192,11 @@ impl Prover {
             let payoff = number_at(search, rest, &game.state(end))?;
             if payoff.sign().is_lt() && bound != Bound::Gain {
                 let place = describe(&game.state(end))?;
-                return Err(Failure::unproved(message![rest, " is negative where a run ends with ", place]));
+                return Err(Failure::unproved(message![
+                    quantity,
+                    " is negative, apart from its counters, where a run ends with ",
+                    place
+                ]));
             }
             payoffs.insert(end, payoff.max(Rational::ZERO));
         }

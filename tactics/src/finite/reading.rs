@@ -85,10 +85,7 @@ impl Reading {
         counters.retain(|counter| !read.contains(counter));
         let mut observed = Vec::new();
         for &var in read.iter().filter(|var| var.role() == Role::Program) {
-            let bounded = |search: &mut Search| {
-                starts.iter().try_for_each(|&start| Cover::new(search, start, &[var], &[]).map(drop))
-            };
-            if assigned.contains(&var) || search.attempt(bounded)?.is_ok() {
+            if assigned.contains(&var) || is_confined(search, starts, var)? {
                 observed.push(var);
             }
         }
@@ -110,6 +107,15 @@ impl Reading {
     pub(super) fn frame(&self) -> Result<Term> {
         Ok(all_of(self.frame.iter().copied())?)
     }
+}
+
+fn is_confined(search: &mut Search, starts: &[Term], var: Var) -> Result<bool> {
+    for &start in starts {
+        if !Cover::new(search, start, &[var])?.confines(var) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 fn is_untouched(formula: Term, assigned: &[Var]) -> bool {

@@ -8,6 +8,7 @@ use dolp_kernel::{Binder, Fact, Fold, Rational, Sort, Syntax, Term, Value, Var, 
 
 use super::function::{define, evaluated, instance, partial, unfold};
 use super::glue::{Glue, rewrite, scratch};
+use super::unset::unmask;
 use crate::Result;
 use crate::derive::{assume, resolve};
 use crate::search::Search;
@@ -18,6 +19,8 @@ pub(super) struct Table {
     order: Vec<usize>,
     /// The values of each variable, row by row.
     columns: Vec<(Var, Term)>,
+    /// The variables that the table sees through a mask.
+    masks: Vec<(Var, Term)>,
     row: Term,
     /// The formula for "the state is in the table".
     pub(super) member: Term,
@@ -51,7 +54,11 @@ impl Table {
         let found = Binder::new(candidate, mul(candidate, ind(matches(candidate.into())))?)?;
         let row = define("row", found.fold(Fold::Sum, index(first, bucket)?, index(last, bucket)?))?;
         let member = define("reachable", and(between(1, row, order.len() as i64), matches(row)))?;
-        Ok(Self { order, columns, row, member })
+        Ok(Self { order, columns, masks: Vec::new(), row, member })
+    }
+
+    pub(super) fn through(self, masks: Vec<(Var, Term)>) -> Result<Self> {
+        Ok(Self { row: self.row.substitute(&masks)?, member: self.member.substitute(&masks)?, masks, ..self })
     }
 
     /// The function with these values at the states as they were given, and undefined elsewhere.
@@ -68,14 +75,16 @@ impl Table {
     /// `member ==> formula`, by evaluating the formula at every row. That is charged this many steps.
     pub(super) fn everywhere(&self, search: &mut Search, formula: Term, steps: usize) -> Result<Fact> {
         let check = define("check", formula)?;
+        let subject = |var: Var| Term::from(var).substitute(&self.masks);
         let row = scratch("row", Sort::INT);
         let cells = self.columns.iter().map(|&(var, column)| Ok((var, index(column, row)?)));
-        let at_row = Binder::new(row, check.substitute(&cells.collect::<Result<Vec<_>>>()?)?)?;
-        let all = evaluated(search, at_row.fold(Fold::All, 1.into(), (self.order.len() as i64).into())?, steps)?;
+        let at_row = unmask(check, &self.masks)?.substitute(&cells.collect::<Result<Vec<_>>>()?)?;
+        let all = Binder::new(row, at_row)?.fold(Fold::All, 1.into(), (self.order.len() as i64).into())?;
+        let all = evaluated(search, all, steps)?;
 
         let (meaning, body) = unfold(self.member)?;
         let is_row = resolve(vec![meaning, assume(self.member)?], body)?;
-        let equation = |&(var, column)| resolve(vec![is_row.clone()], eq(var, index(column, self.row))?);
+        let equation = |&(var, column)| resolve(vec![is_row.clone()], eq(subject(var), index(column, self.row))?);
         let equations = self.columns.iter().map(equation).collect::<Result<Vec<_>>>()?;
         let here = rewrite(instance(all, self.row, is_row)?, &equations, check)?;
         Ok(discharge(self.member, resolve(vec![here, unfold(check)?.0], formula)?)?)

@@ -9,9 +9,10 @@ mod quantity;
 mod ranges;
 mod termination;
 
-use dolp_kernel::build::{Operand, add, and, ge, le, max, min, mul};
+use dolp_kernel::build::{Operand, add, and, eq, ge, le, max, min, mul};
 use dolp_kernel::{
-    Assertion, Bound, Command, Form, Rational, Sort, Spec, Structural, Syntax, Term, Triple, TripleRule, Var,
+    Assertion, Bound, Command, Entailment, Fact, FactRule, Form, Rational, Sort, Spec, Structural, Syntax, Term,
+    Triple, TripleRule, Var,
 };
 pub(super) use quantity::Quantity;
 
@@ -19,9 +20,11 @@ use super::formula::equal;
 use super::function::{define, partial, unfold};
 use super::glue::{Glue, rewrite, scratch};
 use super::model::{Model, Region};
-use crate::derive::strengthen;
+use super::unset::masked;
+use crate::derive::{assume, chain, consequence, identity, strengthen};
 use crate::search::Search;
 use crate::semantics::increment;
+use crate::solver::derive::discharge;
 use crate::{Failure, Result, message};
 
 /// Assignments pile up in the arguments of a call until they are this deep. Deeper, their evaluation could repeat work.
@@ -56,16 +59,17 @@ impl Derivation {
 }
 
 impl Pass<'_> {
+    /// Goes through the whole program.
+    pub(super) fn whole(&self, search: &mut Search, command: Command, post: &Quantity) -> Result<Derivation> {
+        let (post, after) = self.masked(search, post.clone())?;
+        let Derivation { pre, triple } = self.derive(search, command, 0, &post)?;
+        Ok(Derivation { pre, triple: consequence(None, triple, Some(after))? })
+    }
+
     /// `first_loop` is the number of loops that begin before this command in the whole program.
-    pub(super) fn derive(
-        &self,
-        search: &mut Search,
-        command: Command,
-        first_loop: usize,
-        post: &Quantity,
-    ) -> Result<Derivation> {
+    fn derive(&self, search: &mut Search, command: Command, first_loop: usize, post: &Quantity) -> Result<Derivation> {
         search.spend(20)?;
-        match command.form() {
+        let derived = match command.form() {
             Form::Skip => {
                 let triple = Triple::by(TripleRule::Skip(self.mean(post, any_limit())?))?;
                 Ok(Derivation { pre: post.clone(), triple })
@@ -78,7 +82,27 @@ impl Pass<'_> {
             Form::Pick { var, low, high, value } => self.pick(search, command, (low, high), (var, value), post),
             Form::Draw { var, low, high, value } => self.draw(search, command, (low, high), (var, value), post),
             Form::While(guard, body) => self.repeat(search, guard, body, first_loop, post),
+        }?;
+        let (pre, before) = self.masked(search, derived.pre)?;
+        Ok(Derivation { pre, triple: strengthen(before, derived.triple)? })
+    }
+
+    /// A quantity that reads unset variables only through their masks, and whose bounds give those of this one.
+    fn masked(&self, search: &mut Search, mut quantity: Quantity) -> Result<(Quantity, Entailment)> {
+        let mut proof = identity(self.mean(&quantity, any_limit())?)?;
+        for mask in &self.model.masks {
+            let bare = quantity.rest;
+            if bare.args().iter().all(|&arg| arg == mask.term || !arg.mentions(mask.var)) {
+                continue;
+            }
+            let (seen, unchanged) = (bare.substitute(&[(mask.var, mask.term)])?, eq(mask.term, mask.var)?);
+            let same = rewrite(Fact::by(FactRule::Reflexivity(bare))?, &[assume(unchanged)?], eq(bare, seen)?)?;
+            quantity.rest = partial("read", mask.is_set()?, seen)?;
+            let glue = Glue::default().with(mask.transparent(search)?).with(discharge(unchanged, same)?);
+            let glue = glue.with(unfold(quantity.rest)?.0).hiding(&[unchanged, mask.is_set()?]);
+            proof = chain(glue.convert(search, self.mean(&quantity, any_limit())?, proof.source())?, proof)?;
         }
+        Ok((quantity, proof))
     }
 
     fn mean(&self, quantity: &Quantity, limit: impl Operand) -> Result<Assertion> {
@@ -128,7 +152,7 @@ impl Pass<'_> {
         if let Some(rate) = post.rates.iter().find(|(counter, _)| *counter == var) {
             return self.pay(search, rate.clone(), value, Derivation { pre, triple });
         }
-        if pre.rest.args().iter().all(|arg| arg.depth() <= ARGUMENT_DEPTH) {
+        if pre.rest.args().iter().all(|&arg| arg.depth() <= ARGUMENT_DEPTH || masked(arg).is_some()) {
             return Ok(Derivation { pre, triple });
         }
         let pre = pre.with_rest(define("before", pre.rest)?);

@@ -7,10 +7,11 @@ use crate::derive::{assume, conjuncts, resolve};
 use crate::finite::formula::{constant, holds_at, is_computable, nodes, number_at, quickly, value_at};
 use crate::finite::function::{define, evaluated, instance, unfold};
 use crate::finite::glue::rewrite;
+use crate::finite::unset::{Mask, masked, unmask};
 use crate::search::Search;
 use crate::semantics::State;
 use crate::solver::derive::discharge;
-use crate::{Failure, Result, message};
+use crate::{Result, solver};
 
 /// The solver is asked for bounds of an integer up to this size.
 const FARTHEST: i64 = 1 << 24;
@@ -35,13 +36,13 @@ pub(in crate::finite) struct Cover {
     /// What the formula and the hypotheses say, conjunct by conjunct.
     known: Vec<Fact>,
     unknowns: Vec<Unknown>,
-    /// The unknowns that stand for a cell of a list.
+    /// The unknowns that stand for another term: a cell of a list, or a mask.
     cells: Vec<(Var, Term)>,
 }
 
 impl Cover {
-    /// Bounds every `required` variable. Those that are `wanted`, or tied to these, are bounded where they can be.
-    pub(in crate::finite) fn new(search: &mut Search, formula: Term, required: &[Var], wanted: &[Var]) -> Result<Self> {
+    /// Bounds as many as it can of these variables, and of those that are tied to them.
+    pub(in crate::finite) fn new(search: &mut Search, formula: Term, wanted: &[Var]) -> Result<Self> {
         let mut known = Vec::new();
         for fact in [assume(formula)?].iter().chain(search.facts().iter().filter(|fact| fact.conclusion().is_rigid())) {
             for conjunct in conjuncts(fact.conclusion()) {
@@ -49,7 +50,7 @@ impl Cover {
             }
         }
         let mut cover = Self { formula, known, unknowns: Vec::new(), cells: Vec::new() };
-        let mut waiting = cover.tied_to([required, wanted].concat());
+        let mut waiting = cover.tied_to(wanted.to_vec());
         let mut unbounded = Vec::new();
         while !waiting.is_empty() {
             search.spend((waiting.len() * cover.known.len()) as u64)?;
@@ -68,15 +69,28 @@ impl Cover {
             }
         }
         // Evaluation does not see a contradiction among the conjuncts that it must leave out.
-        let (placed, missing) = (cover.variables(), required.iter().find(|var| unbounded.contains(var)));
+        let placed = cover.variables();
         if !cover.conjuncts().all(|conjunct| is_computable(conjunct, &placed)) && cover.clearly(search, false.into())? {
             cover.known.push(cover.follows(search, false.into())?);
             unbounded.iter().try_for_each(|&var| cover.place(search, var, Values::OneOf(Vec::new())))?;
-        } else if let Some(&var) = missing {
-            let message = message!["the precondition does not confine ", var, " to finitely many values"];
-            return Err(Failure::does_not_apply(message));
         }
         Ok(cover)
+    }
+
+    pub(in crate::finite) fn confines(&self, var: Var) -> bool {
+        self.unknowns.iter().any(|unknown| unknown.var == var)
+    }
+
+    /// Lets each variable that is not confined stand for its mask.
+    pub(in crate::finite) fn with_masks(mut self, search: &mut Search, masks: &[Mask]) -> Result<Self> {
+        for mask in masks {
+            if !self.confines(mask.var) {
+                self.known.retain(|fact| !fact.conclusion().mentions(mask.var));
+                self.cells.push((mask.var, mask.term));
+                self.place(search, mask.var, Values::OneOf(mask.values.clone()))?;
+            }
+        }
+        Ok(self)
     }
 
     pub(in crate::finite) fn variables(&self) -> Vec<Var> {
@@ -148,7 +162,8 @@ impl Cover {
     /// Has the solver bound a variable that no conjunct bounds by itself.
     fn deduce(&mut self, search: &mut Search, var: Var) -> Result<bool> {
         let (term, placed) = (Term::from(var).substitute(&self.cells)?, self.variables());
-        let subterms = self.conjuncts().flat_map(nodes).filter_map(|node| Term::from_node(node).ok());
+        let subterms =
+            self.conjuncts().flat_map(|conjunct| nodes(conjunct, true)).filter_map(|node| Term::from_node(node).ok());
         let mentioned: Vec<_> = subterms.filter_map(|part| other_side(part, term, &placed)).collect();
         let offered = self.written(term, &placed).or((!mentioned.is_empty()).then_some(Values::OneOf(mentioned)));
         if let Some(values) = offered
@@ -158,10 +173,21 @@ impl Cover {
         }
         let values = match term.sort().element() {
             Some(sort) => self.cell_by_cell(search, term, sort)?,
+            None if term.sort() == Sort::RAT => self.some_value(search, var)?,
             None => self.range(search, term)?.map(|(low, high)| Values::Range(low.into(), high.into())),
         };
         let Some(values) = values else { return Ok(false) };
         Ok(search.attempt(|search| self.place(search, var, values))?.is_ok())
+    }
+
+    /// A value that the formula allows, in the hope that it is the only one.
+    fn some_value(&self, search: &mut Search, var: Var) -> Result<Option<Values>> {
+        let Some((_, value)) = solver::sample(search, &self.known).into_iter().flatten().find(|(own, _)| *own == var)
+        else {
+            return Ok(None);
+        };
+        let value = Term::constant(value, var.sort())?;
+        Ok(self.clearly(search, eq(var, value)?)?.then(|| Values::OneOf(vec![value])))
     }
 
     /// The tightest constant bounds of an integer that the solver can show.
@@ -238,7 +264,8 @@ impl Cover {
 
     /// `formula ==> goal`, where the goal is true in each of the states. Its evaluation is charged this many steps.
     pub(in crate::finite) fn everywhere(&self, search: &mut Search, goal: Term, steps: usize) -> Result<Fact> {
-        let filters = self.filters()?;
+        let masks: Vec<_> = self.cells.iter().copied().filter(|&(_, term)| masked(term).is_some()).collect();
+        let (goal, filters) = (unmask(goal, &masks)?, self.filters()?);
         let mut levels = vec![define("starts", implies(filters[self.unknowns.len()], goal))?];
         for (unknown, &filter) in self.unknowns.iter().zip(&filters).rev() {
             let inner = levels[levels.len() - 1];

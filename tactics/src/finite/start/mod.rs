@@ -4,16 +4,15 @@ mod cover;
 
 pub(super) use cover::Cover;
 use dolp_kernel::build::{Operand, add, and, ge, implies, le, max, min};
-use dolp_kernel::{
-    Assertion, Bound, Direction, Entailment, EntailmentRule, MeanLaw, Rational, Shape, Syntax, Term, Var,
-};
+use dolp_kernel::{Assertion, Bound, Direction, Entailment, EntailmentRule, MeanLaw, Rational, Shape, Syntax, Term};
 
 use super::calculus::Quantity;
 use super::formula::{constant, members, number_at, obvious_or_proved};
 use super::function::unfold;
 use super::glue::Glue;
 use super::reading::unknown_range;
-use crate::derive::{both, chain, conjuncts, identity, resolve};
+use crate::derive::{and_then, both, chain, conjuncts, identity, resolve};
+use crate::entail::entail;
 use crate::search::Search;
 use crate::semantics::State;
 use crate::{Failure, Result};
@@ -56,6 +55,7 @@ impl Start {
             let apart = EntailmentRule::Enumerate { mixture: opening.target(), count, direction: Direction::Apart };
             opening = chain(opening, search.apply(apart)?)?;
         }
+        opening = and_then(opening, |mixture| without_weightless(search, mixture))?;
         if let Some((formula, sure)) = sure {
             let inside = Entailment::by(EntailmentRule::MoveIn { sure: formula, mixture: opening.target() })?;
             opening = chain(both(sure, opening)?, inside)?;
@@ -118,6 +118,19 @@ impl Start {
             }
         };
         chain(self.opening.clone(), mean)
+    }
+}
+
+/// A part of weight 0 says nothing, and need not be finite.
+fn without_weightless(search: &mut Search, mixture: Assertion) -> Result<Entailment> {
+    let (parts, mut kept) = (mixture.weighted_parts().unwrap_or_default(), Vec::new());
+    for &(weight, part) in &parts {
+        kept.extend((constant(search, weight)? != Some(Rational::ZERO)).then_some((weight, part)));
+    }
+    if kept.len() == parts.len() || kept.is_empty() {
+        identity(mixture)
+    } else {
+        entail(search, mixture, Assertion::weighted(kept)?)
     }
 }
 
@@ -189,8 +202,7 @@ fn mix(parts: Vec<Entailment>, search: &mut Search, mixture: Assertion, bound: B
 }
 
 impl Source {
-    pub(super) fn new(search: &mut Search, formula: Term, required: &[Var], wanted: &[Var]) -> Result<Self> {
-        let cover = Cover::new(search, formula, required, wanted)?;
+    pub(super) fn new(search: &mut Search, cover: Cover) -> Result<Self> {
         Ok(Self { states: cover.states(search)?, cover })
     }
 
