@@ -16,7 +16,7 @@ macro_rules! proves {
     )*};
 }
 
-proves!(linear, nonlinear, lists, sums, tactics);
+proves!(linear, nonlinear, lists, sums, tactics, programs);
 
 #[test]
 fn near_misses_are_not_proved() {

@@ -92,7 +92,8 @@ impl Context {
                 (Vec::new(), Some("the solver used up its share of the budget; `--budget` raises it"))
             }
         };
-        match self.contradiction(search, taken, effort)? {
+        // A false constant asks for nothing but a contradiction. For any other goal, one is a long shot.
+        match self.contradiction(search, taken, if own.is_empty() { effort } else { Effort::Quick })? {
             Some(clashing) => Ok(resolve(clashing, goal)?),
             None => Err(self.failure(goal, &relevant, model, reason)?),
         }

@@ -177,8 +177,13 @@ pub(super) fn denial(goal: Term) -> Result<Promise> {
 
 /// Proves a lemma that a theory has stated.
 pub(super) fn prove_lemma(search: &mut Search, facts: &[Fact], goal: Term) -> Result<Fact> {
+    prove_directly(search, facts, goal, Effort::Lemma)
+}
+
+/// With all the facts, as they stand.
+pub(super) fn prove_directly(search: &mut Search, facts: &[Fact], goal: Term, effort: Effort) -> Result<Fact> {
     let inputs = facts.iter().cloned().map(Promise::from).chain([denial(goal)?]).collect();
-    match run(search, Effort::Lemma, inputs)? {
+    match run(search, effort, inputs)? {
         Verdict::Refuted(clashing) => conclude(clashing, goal),
         _ => Err(Failure::unproved(message!["the solver could not prove its own lemma ", goal])),
     }

@@ -154,6 +154,17 @@ impl Series {
         Ok(Some((self.induction(n, claim)?, left)))
     }
 
+    /// An `if` whose test does not depend on the index moves outside. Also returns the two series.
+    pub(super) fn by_cases(self, n: Var, opened: &Opened) -> Result<Option<(Induction, Vec<Term>)>> {
+        let (Op::Ite, &[test, yes, no]) = (opened.body.op(), opened.body.args()) else { return Ok(None) };
+        if test.mentions(opened.var) {
+            return Ok(None);
+        }
+        let (yes, no) = (self.with(Binder::new(opened.var, yes)?), self.with(Binder::new(opened.var, no)?));
+        let induction = self.induction(n, eq(self.up_to(n), ite(test, yes.up_to(n), no.up_to(n)))?)?;
+        Ok(Some((induction, vec![yes.up_to(self.high)?, no.up_to(self.high)?])))
+    }
+
     /// The range is cut where a comparison with the index changes its value. Also returns the two parts.
     pub(super) fn cut_at_test(self, n: Var, opened: &Opened) -> Result<Option<(Induction, Vec<Term>)>> {
         for &test in &opened.parts {

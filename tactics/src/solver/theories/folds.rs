@@ -179,14 +179,17 @@ impl Engine<'_> {
         }
         self.state(Promise::new(empty, move |search| prove_lemma(search, &[define(term)?], empty)));
         let (opened, n) = (self.open(series.body)?, index());
-        let simpler = match (series.fold, series.body.constant()) {
+        let mut simpler = match (series.fold, series.body.constant()) {
             (Fold::Sum, _) => series.expanded(n, &opened)?,
             (_, Some(factor)) => Some((series.power(n, factor)?, Vec::new())),
             _ => None,
         };
-        if let Some((induction, parts)) =
-            simpler.map_or_else(|| series.cut_at_test(n, &opened), |found| Ok(Some(found)))?
-        {
+        for other_way in [Series::by_cases, Series::cut_at_test] {
+            if simpler.is_none() {
+                simpler = other_way(series, n, &opened)?;
+            }
+        }
+        if let Some((induction, parts)) = simpler {
             if parts.is_empty() {
                 self.lineages.insert(term, Lineage::SPENT);
             }

@@ -8,8 +8,8 @@ use crate::Result;
 use crate::search::Search;
 use crate::solver::arithmetic::{is_comparison, tidy};
 use crate::solver::derive::{assume, congruence, define, specialize};
-use crate::solver::engine::Engine;
-use crate::solver::problem::prove_lemma;
+use crate::solver::engine::{Effort, Engine};
+use crate::solver::problem::{prove_directly, prove_lemma};
 use crate::solver::promise::Promise;
 
 /// A claim that holds for every integer `index`, and plainly so up to `start`.
@@ -60,8 +60,12 @@ impl Induction {
     }
 
     pub(crate) fn prove(&self, search: &mut Search, end: Term) -> Result<Fact> {
+        self.prove_with(search, end, Effort::Lemma)
+    }
+
+    fn prove_with(&self, search: &mut Search, end: Term, effort: Effort) -> Result<Fact> {
         let (index, start, next) = (self.index, min(self.start, end)?, add(self.index, 1)?);
-        let base = prove_lemma(search, &self.definitions(start)?, self.at(start)?)?;
+        let base = prove_directly(search, &self.definitions(start)?, self.at(start)?, effort)?;
 
         let mut known = [self.definitions(next)?, self.definitions(index.into())?].concat();
         known.push(assume(self.claim)?);
@@ -71,7 +75,7 @@ impl Induction {
         for &(body, one, other) in &self.alike {
             known.push(congruence(&[(one, other)], body.at(one)?, body.at(other)?)?);
         }
-        let step = prove_lemma(search, &known, self.at(next)?)?;
+        let step = prove_directly(search, &known, self.at(next)?, effort)?;
 
         let proof = Fact::by(Structural::Induction { index, start, claim: self.claim, base, step })?;
         let body = Fact::by(Structural::Instantiate { proof, values: vec![(index, end)] })?;
@@ -95,12 +99,15 @@ impl Engine<'_> {
                 (term.args()[1], if *term.op() == Op::Pow { 0.into() } else { sub(term.args()[0], 1)? });
             for var in end.variables() {
                 let start = tidy(add(sub(before, end), var))?;
-                if var.sort() != Sort::INT || start.mentions(var) || tried.contains(&var) {
+                let start = if start.mentions(var) { 0.into() } else { start };
+                if var.sort() != Sort::INT || tried.contains(&var) {
                     continue;
                 }
                 tried.push(var);
                 let induction = Induction::new(index(), start, claim.substitute(&[(var, index().into())])?);
-                if let Ok(proof) = self.search.attempt(|search| induction.prove(search, var.into()))? {
+                if let Ok(proof) =
+                    self.search.attempt(|search| induction.prove_with(search, var.into(), Effort::Quick))?
+                {
                     self.state(proof);
                     return Ok(());
                 }
