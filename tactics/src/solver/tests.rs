@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::derive::assume;
 use crate::search::{FIRST_SERIAL, Search};
-use crate::{Failure, FailureKind, Settings};
+use crate::{FailureKind, Settings};
 
 const VALUES: std::ops::RangeInclusive<i64> = -2..=3;
 
