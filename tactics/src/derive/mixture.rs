@@ -3,22 +3,39 @@
 use dolp_kernel::{
     Assertion, Domain, Entailment, EntailmentRule, Family, Node, Op, Shape, Syntax, Triple, TripleRule, Var,
 };
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{identity, is_identity};
 use crate::search::Search;
 use crate::{Failure, Result, message};
 
+/// The names that indices had when their families were built. The kernel's binders keep none.
+#[derive(Default)]
+struct Names(FxHashMap<Assertion, &'static str>);
+
+/// Notes the name for the index of an indexed mixture.
+pub(crate) fn name_index(search: &mut Search, mixture: Assertion, name: &'static str) {
+    search.memory::<Names>().0.entry(mixture).or_insert(name);
+}
+
+/// The name for the value that a variable has: `x0` for `x`.
+pub(crate) fn value_name(var: Var) -> &'static str {
+    Var::logical(&format!("{}0", var.name().trim_end_matches('\'')), var.sort()).name()
+}
+
 /// A name for a family's index. One that stands for the value of `x` is `x0`.
-pub(crate) fn index_name(family: Family) -> String {
-    let Ok(whole) = family.assertion() else { return "k".into() };
+pub(crate) fn index_name(search: &mut Search, family: Family) -> &'static str {
+    let Ok(whole) = family.assertion() else { return "k" };
+    if let Some(known) = search.memory::<Names>().0.get(&whole) {
+        return known;
+    }
     let mut waiting: Vec<(Node, u32)> = whole.node().children().map(|child| (child, 0)).collect();
     let mut seen = FxHashSet::default();
     while let Some((node, depth)) = waiting.pop().filter(|_| seen.len() < 200) {
         let children: Vec<_> = node.children().collect();
         match (node.op(), children.first().map(|left| left.op()), children.last().map(|right| right.op())) {
             (Op::Eq, Some(Op::Var(var)), Some(&Op::Bound(index, _))) if index == depth => {
-                return format!("{}0", var.name().trim_end_matches('\''));
+                return value_name(*var);
             }
             (Op::DemonicOverSort(_) | Op::DemonicOver | Op::UniformOver | Op::WeightedOver, ..) => {
                 waiting.extend(children.last().map(|&part| (part, depth + 1)));
@@ -29,7 +46,7 @@ pub(crate) fn index_name(family: Family) -> String {
             _ => {}
         }
     }
-    "k".into()
+    "k"
 }
 
 /// Works on the part of a family, at a local index that is assumed to lie in the domain.
@@ -39,7 +56,8 @@ pub(crate) fn open_family<T>(
     work: impl FnOnce(&mut Search, Var, Assertion) -> Result<T>,
 ) -> Result<T> {
     search.spend(10)?;
-    search.with_local(&index_name(family), family.domain.sort(), |search, index| {
+    let name = index_name(search, family);
+    search.with_local(name, family.domain.sort(), |search, index| {
         let part = family.part.at(index)?;
         match family.domain {
             Domain::Sort(_) => work(search, index, part),
@@ -73,10 +91,11 @@ pub(crate) fn map_parts(
 ) -> Result<Entailment> {
     let (index, parts) = each_part(search, mixture, work)?;
     if parts.iter().all(is_identity) {
-        identity(mixture)
-    } else {
-        search.apply(EntailmentRule::Map { mixture, index, parts })
+        return identity(mixture);
     }
+    let mapped: Entailment = search.apply(EntailmentRule::Map { mixture, index, parts })?;
+    index.into_iter().for_each(|index| name_index(search, mapped.target(), index.name()));
+    Ok(mapped)
 }
 
 /// The mixture entails what all its parts entail.
@@ -96,9 +115,11 @@ pub(crate) fn split_triple(
     work: impl FnMut(&mut Search, Assertion) -> Result<Triple>,
 ) -> Result<Triple> {
     let (index, mut parts) = each_part(search, pre, work)?;
-    search.apply(match (index, pre.node().op()) {
+    let split: Triple = search.apply(match (index, pre.node().op()) {
         (Some(index), _) => TripleRule::IndexedSplit { pre, index, part: parts.remove(0) },
         (None, Op::Demonic) => TripleRule::NdSplit(parts),
         (None, _) => TripleRule::ProbSplit { pre, parts },
-    })
+    })?;
+    index.into_iter().for_each(|index| name_index(search, split.post(), index.name()));
+    Ok(split)
 }

@@ -10,7 +10,7 @@ use dolp_kernel::{
     Triple, TripleRule,
 };
 pub(crate) use guard::{as_guard, guarded, terminates, under_guard};
-pub(crate) use mixture::{collapse, index_name, map_parts, open_family, split_triple};
+pub(crate) use mixture::{collapse, index_name, map_parts, name_index, open_family, split_triple, value_name};
 pub(crate) use weights::{transport, weights_condition};
 
 use crate::search::Search;

@@ -12,7 +12,8 @@ use crate::Result;
 use crate::search::Search;
 
 pub(crate) fn transport(search: &mut Search, plan: Transport) -> Result<Entailment> {
-    search.spend(2 * plan.flows.len() as u64)?;
+    // Adding up symbolic masses multiplies them out, and their depth bounds their degree.
+    search.spend(plan.flows.iter().map(|flow| 1 + flow.mass.depth().pow(3) as u64).sum())?;
     search.apply_with(EntailmentRule::Transport(Box::new(plan)), side_condition)
 }
 

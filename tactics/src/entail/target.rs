@@ -1,6 +1,6 @@
 //! Rewrites the target of an entailment into a stronger one that Transport can open.
 
-use dolp_kernel::build::{and, floor, sub, sum_of};
+use dolp_kernel::build::{and, floor, le, sub, sum_of};
 use dolp_kernel::{
     Assertion, Direction, Domain, Entailment, EntailmentRule, Family, Op, Rational, Shape, Sort, Syntax, Term, Var,
     Weights,
@@ -54,6 +54,7 @@ pub(super) fn events(search: &mut Search, whole: Assertion) -> Result<IndexSet<T
     visit(search, whole, &[], &mut |search, assertion, locals| {
         match assertion.shape() {
             Shape::Indexed(family @ Family { domain: Domain::Range(low, _), .. }) => {
+                found.extend(range_events(search, family)?.into_iter().filter(|&event| free_of(event, locals)));
                 for offset in 0..listed_parts(search, family).unwrap_or_default() {
                     let part = family.part.at(sum_of([low, (offset as i64).into()])?)?;
                     found.extend(events(search, part)?.into_iter().filter(|&event| free_of(event, locals)));
@@ -66,6 +67,22 @@ pub(super) fn events(search: &mut Search, whole: Assertion) -> Result<IndexSet<T
         Ok(())
     })?;
     Ok(found)
+}
+
+/// For `uniform([e = k] for k in lo..hi)` with a symbolic range, the events `lo <= e` and `e <= hi`.
+fn range_events(search: &mut Search, family: Family) -> Result<Vec<Term>> {
+    let Domain::Range(low, high) = family.domain else { return Ok(Vec::new()) };
+    if family.weights == Weights::Demonic || listed_parts(search, family).is_some() {
+        return Ok(Vec::new());
+    }
+    open_family(search, family, |_, index, part| {
+        let Shape::Sure(formula) = part.shape() else { return Ok(Vec::new()) };
+        let indexed = conjuncts(formula).into_iter().find_map(|each| match (each.op(), each.args()) {
+            (Op::Eq, &[value, name]) if name == index.into() && !value.mentions(index) => Some(value),
+            _ => None,
+        });
+        indexed.map_or(Ok(Vec::new()), |value| Ok(vec![le(low, value)?, le(value, high)?]))
+    })
 }
 
 pub(super) struct Opener {

@@ -4,7 +4,7 @@ use dolp_kernel::{Assertion, Op, Shape, Syntax, Term, Triple, TripleRule, Var};
 use rustc_hash::FxHashMap;
 
 use super::{Divergences, Live, as_stores, commands, step};
-use crate::derive::{and_then, consequence, decide, weaken};
+use crate::derive::{and_then, consequence, decide, terminates, weaken};
 use crate::entail::{entail, normalise, visit};
 use crate::loops::{self, Hints, Strategy};
 use crate::search::Search;
@@ -15,6 +15,8 @@ use crate::{Failure, FailureKind, Hint, Program, ProgramForm, Result, finite, me
 const DEEPEST_UNROLLING: usize = 1_000;
 /// How far a loop with no hints is followed, in the hope that it counts to a constant.
 const UNHINTED_ROUNDS: i64 = 200;
+/// The steps for that, and again for guessing hints.
+const LONG_SHOT: u64 = 200_000;
 
 #[derive(Default)]
 struct Unrolling {
@@ -66,6 +68,12 @@ pub(super) fn from_store(search: &mut Search, store: &Store, program: &Program, 
 }
 
 /// What the loop does not assign keeps its value, so the invariant need not repeat it.
+fn frame(search: &mut Search, known: &[(Var, Term)], program: &Program, live: &Live) -> Result<Term> {
+    let (assigned, wanted) = (program.command().assigned(), live.before(search, program));
+    let kept = known.iter().copied().filter(|(var, _)| !assigned.contains(var) && wanted.contains(*var));
+    Ok(Store::new(kept.collect())?.formula())
+}
+
 fn by_rule(
     search: &mut Search,
     pre: Assertion,
@@ -73,9 +81,7 @@ fn by_rule(
     program: &Program,
     live: &Live,
 ) -> Result<Triple> {
-    let (assigned, wanted) = (program.command().assigned(), live.before(search, program));
-    let frame = known.iter().copied().filter(|(var, _)| !assigned.contains(var) && wanted.contains(*var));
-    let frame = Store::new(frame.collect())?.formula();
+    let frame = frame(search, known, program, live)?;
     let (plan, triple) = loops::by_hints(search, program, frame)?;
     let entered = entail(search, pre, triple.pre()).map_err(|failure| plan.blame_entry(failure))?;
     if program.hints().iter().any(|(hint, _)| matches!(hint, Hint::Martingale(..))) {
@@ -95,8 +101,21 @@ fn unhinted(search: &mut Search, store: &Store, program: &Program, live: &Live) 
         Ok(Some(triple)) => {
             weaken(triple, |exit| and_then(normalise(search, exit)?, |exit| as_stores(search, exit, live)))
         }
-        Err(failure) if rounds.is_none() => Err(failure),
-        _ => unroll(search, store, program, UNHINTED_ROUNDS, live),
+        Ok(None) => unroll(search, store, program, UNHINTED_ROUNDS, live),
+        Err(failure) => {
+            let counted = |search: &mut Search| unroll(search, store, program, UNHINTED_ROUNDS, live);
+            let unrolled = rounds.map(|_| search.attempt_briefly(LONG_SHOT, counted)).transpose()?.and_then(Result::ok);
+            if let Some(unrolled) = &unrolled
+                && search.attempt(|search| terminates(search, unrolled.post()))?.is_ok()
+            {
+                return Ok(unrolled.clone());
+            }
+            let frame = frame(search, store.bindings(), program, live)?;
+            match search.attempt_briefly(LONG_SHOT, |search| loops::guess(search, store, program, frame))? {
+                Ok(Some(hinted)) => by_rule(search, store.assertion()?, store.bindings(), &hinted, live),
+                _ => unrolled.ok_or(failure),
+            }
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The loop rules as plans: what is to be shown, in the form that people write, and how the kernel's rule
 //! follows from it. `auto` proves the premises of a plan, and the loop tactics leave them as goals.
 
+mod guess;
 mod hints;
 mod ranks;
 mod variants;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 use dolp_kernel::build::and;
 use dolp_kernel::{AnyProof, Assertion, Loop, Statement, Term, Triple, Var};
+pub(crate) use guess::guess;
 pub(crate) use hints::{Hinted, Hints, Strategy};
 pub(crate) use ranks::Round;
 pub(crate) use zero_one::zero_one;

@@ -96,6 +96,21 @@ impl Search {
         }
     }
 
+    /// The same for a long shot, which fails if it takes more than these steps.
+    pub(crate) fn attempt_briefly<T>(
+        &mut self,
+        steps: u64,
+        alternative: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<Result<T>> {
+        let budget = self.settings.budget;
+        self.settings.budget = budget.min(self.spent.saturating_add(steps));
+        let outcome = alternative(self);
+        self.settings.budget = budget;
+        self.spend(0)?;
+        Ok(outcome
+            .map_err(|failure| if failure.is_final() { Failure::unproved("the search gave up") } else { failure }))
+    }
+
     /// A logical variable that no goal and no other call has.
     pub(crate) fn fresh(&mut self, name: &str, sort: Sort) -> Var {
         self.next_serial += 1;

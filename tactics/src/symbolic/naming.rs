@@ -5,7 +5,7 @@ use dolp_kernel::{Assertion, Domain, Entailment, EntailmentRule, Op, Role, Shape
 
 use super::Store;
 use crate::Result;
-use crate::derive::{and_then, assume, both, conjuncts, contradictory, map_parts, resolve};
+use crate::derive::{and_then, assume, both, conjuncts, contradictory, map_parts, name_index, resolve, value_name};
 use crate::search::Search;
 
 /// `[P] ==> demonic([c] and [x = k] for k in sort)`, nested once for each variable that `P` does not fix. The
@@ -17,6 +17,7 @@ pub(crate) fn name_values(search: &mut Search, formula: Term, wanted: &[Var]) ->
     if let Some(&var) = unnamed {
         let split = EntailmentRule::SplitValue { source: formula, value: var.into(), domain: Domain::Sort(var.sort()) };
         return and_then(search.apply(split)?, |family| {
+            name_index(search, family, value_name(var));
             map_parts(search, family, |search, part| match part.shape() {
                 Shape::Sure(named) => name_values(search, named, wanted),
                 _ => unreachable!("the parts of a split on a value are sure"),

@@ -54,7 +54,8 @@ pub fn parts(name: Option<&str>) -> Tactic {
                 )
             }
             (_, Shape::Indexed(family), claimed) => {
-                let index = search.fresh(&name.clone().unwrap_or_else(|| index_name(family)), family.domain.sort());
+                let usual = index_name(search, family);
+                let index = search.fresh(name.as_deref().unwrap_or(usual), family.domain.sort());
                 let own = match claimed {
                     Shape::Indexed(own) if (own.weights, own.domain) == (family.weights, family.domain) => {
                         Some(own.part.at(index)?)

@@ -74,7 +74,8 @@ pub fn indexed_split(name: Option<&str>) -> Tactic {
         let Shape::Indexed(family) = at.pre.shape() else {
             return Err(wrong_precondition("Indexed Split", "a mixture with `for k in ...`", at.pre));
         };
-        let index = search.fresh(&name.clone().unwrap_or_else(|| index_name(family)), family.domain.sort());
+        let usual = index_name(search, family);
+        let index = search.fresh(name.as_deref().unwrap_or(usual), family.domain.sort());
         let each = match at.post.shape() {
             Shape::Indexed(claimed) if (claimed.weights, claimed.domain) == (family.weights, family.domain) => {
                 claimed.part.at(index)?
