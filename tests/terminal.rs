@@ -127,6 +127,19 @@ fn a_file_that_changed_on_disk_is_replaced_only_after_a_yes() {
 }
 
 #[test]
+fn lines_with_a_mistake_come_back_to_be_mended() {
+    let mut terminal = Terminal::start(&Folder::with(&[]), &[], 100);
+    terminal.answer("dolp> ", "program Idle {");
+    terminal.answer("    | ", "skip skip");
+    terminal.answer("    | ", "}");
+    terminal.expect("brings these lines back");
+    // Up, and back over the end of the text.
+    terminal.answer("dolp> ", &format!("\x1b[A{} }}", "\x7f".repeat(" skip\n}".len())));
+    terminal.answer("dolp> ", "theorem idles : { [true] } Idle { [true] } by skip");
+    terminal.expect("proved      idles");
+}
+
+#[test]
 fn goals_fit_a_narrow_terminal() {
     let claim =
         "{ [x = 0] } x := x + 1; x := x + 2; x := x + 3; x := x + 4 { [x > 1] +[1/2] [x > 2 and x < 100 and x != 50] }";

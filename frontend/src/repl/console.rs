@@ -84,6 +84,14 @@ impl Console {
         }
     }
 
+    /// Makes one entry of the history from lines that were refused together, so that they can be mended together.
+    pub(super) fn offer_again(&mut self, text: &str) {
+        if let Some(editor) = self.editor.as_mut().filter(|_| text.contains('\n')) {
+            _ = editor.add_history_entry(text);
+            self.say("the Up key brings these lines back");
+        }
+    }
+
     /// The answer to a question. There is none on a pipe, or if the input ends.
     pub(super) fn ask(&mut self, question: &str) -> Option<bool> {
         match self.editor.as_mut()?.readline(&format!("{question} [y/N] ")) {

@@ -70,7 +70,12 @@ impl Draft {
 
     pub(super) fn push(&mut self, step: &str) {
         let start = lex(step).find(|lexeme| lexeme.token != Token::Comment).map_or(0, |first| first.start);
-        self.steps.push(comments(&step[..start]) + &step[start..]);
+        let lines =
+            step[start..].lines().enumerate().map(|(at, line)| match at > 0 && !line.starts_with([' ', '\t']) {
+                true => format!("    {line}").trim_end().to_owned(),
+                false => line.to_owned(),
+            });
+        self.steps.push(comments(&step[..start]) + &lines.collect::<Vec<_>>().join("\n"));
     }
 
     pub(super) fn finished(&self) -> String {

@@ -105,7 +105,7 @@ impl Repl {
                 Flow::Continue(())
             });
         }
-        if let Some((text, accepted)) = self.last.take_if(|(text, _)| self.reader.carries_on(text, line)) {
+        if let Some((text, accepted)) = self.last.take_if(|(text, _)| self.reader.carries_on(text, line, proving)) {
             if accepted {
                 self.session.take_back();
             }
@@ -123,10 +123,12 @@ impl Repl {
         while let Some(unit) = self.reader.next(ended, self.session.vocabulary()) {
             let outcome = self.session.take(&unit);
             let Unit { kind, text, .. } = unit;
-            self.last = matches!(kind, Kind::Declaration | Kind::Step).then_some((text, outcome.is_ok()));
+            let accepted = outcome.is_ok();
             if let Err(refusal) = outcome {
                 self.refuse(refusal);
+                self.session.console.offer_again(text.trim());
             }
+            self.last = matches!(kind, Kind::Declaration | Kind::Step).then_some((text, accepted));
             if self.session.was_interrupted() {
                 self.reader.clear();
             }

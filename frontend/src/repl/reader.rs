@@ -90,14 +90,15 @@ impl Reader {
     }
 
     /// Whether a typed line can only be more of what was taken just before, as `where n > 0` is.
-    pub(super) fn carries_on(&self, earlier: &str, line: &str) -> bool {
+    pub(super) fn carries_on(&self, earlier: &str, line: &str, proving: bool) -> bool {
         let starts_nothing = |first: &Lexeme| {
             !first.token.is_name() && !matches!(first.token, Token::OpenParen | Token::Semicolon | Token::Qed)
         };
         self.pace == Pace::Typed
             && !self.is_waiting()
             && significant_tokens(line).first().is_some_and(starts_nothing)
-            && extent(&format!("{earlier}\n{line}"), start_token(&significant_tokens(earlier), true)) != Extent::Wrong
+            && extent(&format!("{earlier}\n{line}"), start_token(&significant_tokens(earlier), proving))
+                != Extent::Wrong
     }
 
     /// An empty line ends what is being typed. Inside brackets or a comment it takes two.
@@ -144,7 +145,13 @@ impl Reader {
     }
 
     fn is_over(&self, ended: bool, start: Token) -> bool {
-        ended || self.pace == Pace::Typed && extent(&self.pending, start) != Extent::Unfinished
+        // The rest of a block with an error is still to come, and would be an error again on each of its lines.
+        let brace =
+            |lexeme: Lexeme| i64::from(lexeme.token == Token::OpenBrace) - i64::from(lexeme.token == Token::CloseBrace);
+        ended
+            || self.pace == Pace::Typed
+                && extent(&self.pending, start) != Extent::Unfinished
+                && lex(&self.pending).map(brace).sum::<i64>() <= 0
     }
 
     fn declaration(&self, tokens: &[Lexeme], ended: bool) -> Option<(Kind, usize)> {

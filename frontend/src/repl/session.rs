@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering;
 
 use dolp_tactics::Settings;
 
+use super::commands;
 use super::completion::Completion;
 use super::console::{Console, Line};
 use super::proving::Proving;
@@ -21,7 +22,7 @@ use crate::report::text::status_line;
 use crate::report::{Finding, Renderer};
 use crate::source::{FileId, Source};
 use crate::syntax::lexer::Token;
-use crate::syntax::{Extent, extent, significant_tokens};
+use crate::syntax::{Extent, extent, parse_script, significant_tokens};
 
 /// How many declarations, proofs and loads can be undone. The steps of the open proof do not count.
 const MOST_UNDONE: usize = 200;
@@ -127,6 +128,13 @@ impl Session {
         if std::mem::take(&mut self.skipping) && !declares && !self.console.is_terminal() {
             return Ok(());
         }
+        let word = match unit.text.trim() {
+            "exit" => "quit",
+            word => word,
+        };
+        if commands::exists(word) && self.scope().lookup(word).is_none() {
+            return Err(Refusal::misuse(format!("a command starts with a colon: `:{word}`")));
+        }
         match unit.kind {
             Kind::Step => self.step(unit),
             Kind::Qed => self.qed(unit),
@@ -134,9 +142,15 @@ impl Session {
             Kind::Declaration if self.lacks_only_a_proof(unit) => {
                 self.declare(&Unit::new(Kind::Opening, &format!("{}\nproof", unit.text)))
             }
-            Kind::Declaration if !declares && starts_with_tactic(&unit.text) => Err(Refusal::misuse(
-                "no proof is open; `theorem NAME : CLAIM proof` opens one, and `:prove NAME` goes back to one",
-            )),
+            Kind::Declaration if !declares && starts_with_tactic(&unit.text) => {
+                Err(Refusal::misuse("no proof is open; write `theorem NAME : CLAIM proof` or `:prove NAME`"))
+            }
+            Kind::Declaration if !declares => {
+                let file = self.source(unit);
+                let errors = parse_script(file, self.workspace.sources().get(file).text()).errors;
+                self.show(errors.first());
+                Err(Refusal::shown(Exit::BadInput))
+            }
             Kind::Declaration => self.declare(unit),
         }
     }
