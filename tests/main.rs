@@ -11,6 +11,7 @@ mod lsp;
 mod manual;
 mod messages;
 mod outline;
+mod proof_messages;
 mod proofs;
 mod refutation;
 mod repl;

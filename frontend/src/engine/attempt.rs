@@ -162,8 +162,16 @@ impl Attempt {
         if place.file != step.file || place.start < step.start || place.end > step.end {
             error = error.related(step, "in this step");
         }
-        error.notes.extend(failure.notes.iter().map(|note| printer.message(note)));
-        error.notes.extend(refutation::broken_step(failure, &printer, &self.interpreter.settings));
+        error.label = failure.label.map(str::to_owned);
+        error.help = failure.help.as_ref().map(|help| printer.clone().on_one_line().message(help));
+        // A round with real values says more than the symbolic state in which the search gave up.
+        if let Some((round, branches)) = refutation::bad_round(failure, &printer, &self.interpreter.settings) {
+            error.notes.push(round);
+            error.related.extend(branches.into_iter().map(|branch| (branch, "on this branch".to_owned())));
+        } else {
+            error.notes.extend(failure.notes.iter().map(|note| printer.message(note)));
+            error.notes.extend(refutation::broken_step(failure, &printer, &self.interpreter.settings));
+        }
         error.notes.extend(goal.map(|goal| show_goal("goal", goal, &printer)));
         error
     }

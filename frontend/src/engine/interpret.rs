@@ -153,7 +153,7 @@ impl Interpreter {
                     _ => None,
                 });
                 let help = unknown.and_then(|name| elaborator.undeclared(&name).help.clone());
-                failure.notes.extend(help.map(|help| format!("help: {help}").into()));
+                failure.help = help.map(Into::into);
                 failure
             })
         })
@@ -208,6 +208,6 @@ fn balanced<'a>(
 fn as_failure(error: Diagnostic) -> Box<Failure> {
     let mut failure = Failure::does_not_apply(error.message.clone());
     failure.origin = Some(error.span.into());
-    failure.notes.extend(error.help.iter().map(|help| format!("help: {help}").into()));
+    failure.help = error.help.clone().map(Into::into);
     failure
 }

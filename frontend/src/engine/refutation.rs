@@ -1,7 +1,7 @@
 //! After a proof has failed: is the claim false, or at least the step that failed?
 
-use dolp_kernel::{Syntax, Value, Var};
-use dolp_tactics::{Failure, Settings, refute};
+use dolp_kernel::{Rational, Syntax, Value, Var};
+use dolp_tactics::{Failure, Origin, Settings, refute};
 
 use super::attempt::guarded;
 use super::interpret::Interpreter;
@@ -10,7 +10,10 @@ use crate::diagnostic::Diagnostic;
 use crate::elaborate::{VariableNames, claim_variables};
 use crate::print::Printer;
 use crate::report::counterexample::{Counterexample, named};
+use crate::source::Span;
 use crate::syntax::ast::Name;
+
+const MOST_BRANCHES_SHOWN: usize = 3;
 
 /// The verdict on a theorem, if it has a counterexample. `model` is what the solver last suggested.
 pub(super) fn verdict(
@@ -41,7 +44,26 @@ pub(super) fn variables(failure: &Failure) -> Vec<Var> {
     failure.fact.into_iter().flat_map(Syntax::variables).chain(of_premise).collect()
 }
 
-/// A paragraph that shows the failed step to be false: a round of the loop if possible, since that is in terms of
+/// A round from one state that breaks a hint, in words, and the last branches that it takes.
+pub(super) fn bad_round(failure: &Failure, printer: &Printer, settings: &Settings) -> Option<(String, Vec<Span>)> {
+    let round = guarded(|| Ok(refute::bad_round(failure, settings))).ok()??;
+    let (start, end) = (named(&round.start, printer.names()), named(&round.end, printer.names()));
+    let mut words = format!("a round from {start}\n  can end in {end}");
+    if round.needed != Rational::ONE {
+        words +=
+            &format!("\nit makes progress with probability {}, and `prob` asks for {}", round.chance, round.needed);
+    }
+    let mut innermost: Vec<Origin> = Vec::new();
+    for &outer in round.branches.iter().rev() {
+        let holds = |inner: &Origin| outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end;
+        if innermost.len() < MOST_BRANCHES_SHOWN && !innermost.iter().any(holds) {
+            innermost.push(outer);
+        }
+    }
+    Some((words, innermost.into_iter().map(Span::from).collect()))
+}
+
+/// A paragraph that shows the failed step to be false: the rule's premise if possible, since that is in terms of
 /// the program's own variables, and else the fact that the solver was left with.
 pub(super) fn broken_step(failure: &Failure, printer: &Printer, settings: &Settings) -> Option<String> {
     let by_premise = || {

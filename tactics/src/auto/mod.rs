@@ -8,7 +8,7 @@ use crate::derive::{sequence, strengthen, weaken};
 use crate::entail::{entail, range_size};
 use crate::forward::Divergences;
 use crate::search::Search;
-use crate::{Failure, FailureKind, Program, ProgramForm, Result, Target, finite, means, message};
+use crate::{Failure, FailureKind, Hint, Program, ProgramForm, Result, Target, finite, means, message};
 
 pub(crate) fn prove(search: &mut Search, target: &Target) -> Result<AnyProof> {
     Ok(match *target {
@@ -110,6 +110,18 @@ fn run_and_compare(search: &mut Search, pre: Assertion, program: &Program, post:
     let divergence = search.memory::<Divergences>().0.get(earlier).cloned();
     weaken(ran, |reached| entail(search, reached, post)).map_err(|failure| match divergence {
         Some((reason, origin)) => failure.note(reason).at(origin),
-        None => failure,
+        None => blame_exit(program, failure),
     })
+}
+
+/// The hints of the last loop were proved, and say too little for the postcondition.
+fn blame_exit(program: &Program, failure: Box<Failure>) -> Box<Failure> {
+    let steps = program.steps();
+    let Some(hints) = steps.iter().rev().map(Program::hints).find(|hints| !hints.is_empty()) else { return failure };
+    let advice = match hints.iter().any(|(hint, _)| matches!(hint, Hint::Variant { .. })) {
+        true => "after a loop, only its variant 0 is known of what it assigns",
+        false => "after a loop, only its invariant and the negated guard are known of what it assigns",
+    };
+    let failure = failure.within("the loop ends, but its hints do not give the postcondition");
+    failure.labelled(hints[0].1, "this may say too little").help(advice)
 }

@@ -53,7 +53,11 @@ impl Entry {
             });
             let failure =
                 Failure::does_not_apply(unknown.unwrap_or(format!("these arguments do not fit `{}`", self.name)));
-            self.usage.lines().fold(failure, |failure, form| failure.note(format!("usage: {form}")))
+            let failure = self.usage.lines().fold(failure, |failure, form| failure.note(format!("usage: {form}")));
+            match self.usage.contains('{') && assertions(arguments).is_none() {
+                true => failure.help("an assertion stands in braces, as in `{ [x = 1] }`"),
+                false => failure,
+            }
         })
     }
 }

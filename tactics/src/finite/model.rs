@@ -291,7 +291,7 @@ pub(super) fn not_finite(machine: &Machine, game: &Game, cut: &Stop) -> Box<Fail
         failure = failure.note(message![var, format!(" takes {count} values or more")]);
     }
     if matches!(cut, Stop::States(_)) {
-        failure.note("if the states are finitely many, `--budget` raises the limit")
+        failure.help("if the states are finitely many, `--budget` raises the limit")
     } else {
         failure
     }

@@ -136,7 +136,7 @@ fn ranked(
             term,
             format!(" is a `{sort}`")
         ])
-        .note("a fraction can fall for ever; with `step d` it has to fall by at least `d`")
+        .help("a fraction can fall for ever; with `step d` it has to fall by at least `d`")
         .at(origin)),
     };
     match (bounds, step) {

@@ -26,7 +26,12 @@ pub(crate) struct Blame(pub(crate) Message, pub(crate) Option<Origin>);
 
 impl Blame {
     pub(crate) fn on(&self, failure: Box<Failure>) -> Box<Failure> {
-        failure.within(self.0.clone()).at(self.1)
+        match failure.label {
+            // A loop inside this one is at fault.
+            Some(_) => failure,
+            None if failure.is_final() => failure.labelled(self.1, "while this hint was being checked"),
+            None => failure.within(self.0.clone()).labelled(self.1, "this hint"),
+        }
     }
 }
 
@@ -38,19 +43,25 @@ pub(crate) struct Premise {
     pub(crate) assumption: Option<Term>,
     pub(crate) target: Target,
     pub(crate) blame: Blame,
+    pub(crate) advice: Option<&'static str>,
     /// For a triple, weaker postconditions that tell which part of the claim fails.
     pub(crate) symptoms: Vec<(Assertion, Blame)>,
 }
 
 impl Premise {
     pub(crate) fn new(label: &'static str, target: Target, blame: Blame) -> Self {
-        Self { label, variable: None, assumption: None, target, blame, symptoms: Vec::new() }
+        Self { label, variable: None, assumption: None, target, blame, advice: None, symptoms: Vec::new() }
+    }
+
+    pub(crate) fn advising(self, advice: &'static str) -> Self {
+        Self { advice: Some(advice), ..self }
     }
 
     pub(crate) fn prove(&self, search: &mut Search) -> Result<AnyProof> {
         let work = |search: &mut Search| {
-            let failure = match search.attempt(|search| auto::prove(search, &self.target))? {
+            let failure = match auto::prove(search, &self.target) {
                 Ok(proof) => return Ok(proof),
+                Err(failure) if failure.is_final() || failure.label.is_some() => return Err(self.blame.on(failure)),
                 Err(failure) => failure,
             };
             if let Target::Triple(pre, body, _) = &self.target {
@@ -60,7 +71,7 @@ impl Premise {
                         .map_err(|failure| blame.on(in_premise(search, &symptom, failure)))?;
                 }
             }
-            Err(self.blame.on(in_premise(search, &self.target, failure)))
+            Err(self.advice.into_iter().fold(self.blame.on(in_premise(search, &self.target, failure)), Failure::help))
         };
         match self.assumption {
             Some(assumption) => search.assuming(assumption, work),
@@ -73,6 +84,9 @@ impl Premise {
 fn in_premise(search: &Search, target: &Target, mut failure: Box<Failure>) -> Box<Failure> {
     let known = search.facts().iter().map(|fact| fact.conclusion());
     let hypotheses = known.filter(|formula| formula.is_rigid() && !formula.is_closed()).collect();
+    if let (None, Target::Triple(_, body, _)) = (&failure.premise, target) {
+        failure.round = Some(body.clone());
+    }
     failure.premise = failure.premise.or(target.claim().ok().map(|claim| Statement { hypotheses, claim }));
     failure
 }

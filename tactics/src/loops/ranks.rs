@@ -26,7 +26,9 @@ pub(crate) enum Round {
 
 impl HintedLoop {
     fn while_running(&self, label: &'static str, formula: Term, blame: Blame) -> Result<Premise> {
-        Ok(Premise::new(label, Target::Fact(implies(and(self.of.invariant, self.of.guard), formula)?), blame))
+        let premise =
+            Premise::new(label, Target::Fact(implies(and(self.of.invariant, self.of.guard), formula)?), blame);
+        Ok(premise.advising("the bounds must follow from the invariant and the guard alone"))
     }
 
     pub(super) fn positive_probability(&self) -> Result<Premise> {
@@ -79,7 +81,9 @@ pub(super) fn bounded(
     let premises = vec![
         hinted.positive_probability()?,
         hinted.while_running("bounds", between(low, rank.value, high)?, Blame(escapes, rank.origin))?,
-        hinted.round(rule.round()?, value, no_progress(rank, message![" with probability ", probability]))?,
+        hinted.round(rule.round()?, value, no_progress(rank, message![" with probability ", probability]))?.advising(
+            "`prob` is a lower bound, from every state that the invariant allows and against every adversary",
+        ),
     ];
     hinted.ranked_plan(premises, move |search, round| {
         search.apply(TripleRule::BoundedRank { rule: Box::new(rule), round })
@@ -95,11 +99,13 @@ pub(super) fn falling(search: &mut Search, hinted: &HintedLoop, rank: Hinted<Ter
     let negative = Blame(message!["rank bounds: ", rank.value, " may be negative while the loop runs"], rank.origin);
     let premises = vec![
         hinted.while_running("bounds", ge(rank.value, 0)?, negative)?,
-        hinted.round(
-            Spec::new(of.entry(&[(rank.value, old)])?, of.body, fell)?,
-            old,
-            no_progress(rank, Message::default()),
-        )?,
+        hinted
+            .round(
+                Spec::new(of.entry(&[(rank.value, old)])?, of.body, fell)?,
+                old,
+                no_progress(rank, Message::default()),
+            )?
+            .advising("a bare `rank` must fall in every round; if it only may fall, write `rank r in lo..hi prob p`"),
     ];
     hinted.ranked_plan(premises, move |search, proof| {
         let (wanted, values) = (rule.round()?, vec![(old, sub(value, 1)?)]);

@@ -5,12 +5,14 @@
 
 mod candidates;
 mod pool;
+mod round;
 mod solutions;
 
 use dolp_kernel::{Claim, Role, Shape, Statement, Syntax, Term, Value, Var, build};
 use indexmap::IndexSet;
 
 use self::candidates::Clues;
+pub use self::round::{BadRound, bad_round};
 use self::solutions::solutions;
 use crate::semantics::assertions::{Triple, conjuncts};
 use crate::semantics::{Budget, Result, State, Verdict, Violation};

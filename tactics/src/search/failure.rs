@@ -17,12 +17,18 @@ pub struct Failure {
     pub notes: Vec<Message>,
     /// The hint or the command at fault.
     pub origin: Option<Origin>,
+    /// A few words to write at that place. A failure that has them names its cause well enough.
+    pub label: Option<&'static str>,
+    /// What to do about it.
+    pub help: Option<Message>,
     /// The fact that the solver was left with, as an implication from what it knew.
     pub fact: Option<Term>,
     /// Values that may falsify that fact. They have not been confirmed.
     pub model: Vec<(Var, Value)>,
     /// The premise of a loop rule that could not be proved, with what was known of its parameters.
     pub premise: Option<Statement>,
+    /// The command of that premise, with the places of its branches.
+    pub(crate) round: Option<Program>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +73,9 @@ impl Failure {
             fact: None,
             model: Vec::new(),
             premise: None,
+            round: None,
+            label: None,
+            help: None,
         })
     }
 
@@ -88,16 +97,31 @@ impl Failure {
         self
     }
 
+    /// Gives advice, unless more particular advice is known already.
+    pub(crate) fn help(mut self: Box<Self>, help: impl Into<Message>) -> Box<Self> {
+        self.help.get_or_insert_with(|| help.into());
+        self
+    }
+
+    /// Points at a place with a few words, unless a more particular one is known already.
+    pub(crate) fn labelled(mut self: Box<Self>, origin: Option<Origin>, label: &'static str) -> Box<Self> {
+        if self.origin.is_none() && origin.is_some() {
+            (self.origin, self.label) = (origin, Some(label));
+        }
+        self
+    }
+
     /// Points at a place, unless a more particular one is known already.
     pub(crate) fn at(mut self: Box<Self>, origin: Option<Origin>) -> Box<Self> {
         self.origin = self.origin.or(origin);
         self
     }
 
-    /// Leads with what was being attempted, and keeps the old message as the first note.
+    /// Leads with what was being attempted, and keeps the old message as the first note. A search that was cut short
+    /// has found no fault with what it attempted.
     pub(crate) fn within(mut self: Box<Self>, attempted: impl Into<Message>) -> Box<Self> {
         if self.is_final() {
-            return self.note(attempted);
+            return self;
         }
         let cause = std::mem::replace(&mut self.message, attempted.into());
         self.notes.insert(0, cause);
@@ -123,7 +147,7 @@ impl std::error::Error for Failure {}
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.message)?;
-        self.notes.iter().try_for_each(|note| write!(f, "\n{note}"))
+        self.notes.iter().chain(&self.help).try_for_each(|note| write!(f, "\n{note}"))
     }
 }
 

@@ -32,6 +32,9 @@ impl Default for Settings {
     }
 }
 
+const RAISING_THE_BUDGET: &str =
+    "raise it with `--budget STEPS`, or split the goal, since each tactic of a proof has a budget of its own";
+
 /// Serial numbers from here on belong to the search. Those below are the caller's.
 pub(crate) const FIRST_SERIAL: u32 = 1 << 20;
 /// Variables that live only inside one call are numbered by how many such calls are open.
@@ -75,7 +78,7 @@ impl Search {
         }
         if self.spent > self.settings.budget {
             let message = format!("the search ran out of its budget of {} steps", self.settings.budget);
-            return Err(Failure::new(FailureKind::OutOfBudget, message).note("`--budget` raises it"));
+            return Err(Failure::new(FailureKind::OutOfBudget, message).help(RAISING_THE_BUDGET));
         }
         Ok(())
     }

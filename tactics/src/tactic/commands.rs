@@ -81,7 +81,7 @@ pub(super) fn rigid_value(search: &mut Search, pre: Assertion, term: Term, what:
         term,
         " reads the state, and the precondition does not fix its value"
     ])
-    .note(message!["name the value first, with `cases ", term, " as k`"]))
+    .help(message!["name the value first, with `cases ", term, " as k`"]))
 }
 
 /// Prob. Each branch ends in its side of the postcondition, or in the given assertions.
@@ -100,7 +100,7 @@ pub fn prob(sides: Option<(Assertion, Assertion)>) -> Tactic {
             return Err(Failure::does_not_apply("Prob needs that the postcondition's weight is the command's bias")
                 .note(message!["expected ", bias])
                 .note(message!["   found ", weight])
-                .note("to end the branches elsewhere, write `prob { A }, { B }`"));
+                .help("to end the branches elsewhere, write `prob { A }, { B }`"));
         }
         let premises = vec![
             Subgoal::triple("left", at.pre, &left, first),
@@ -126,8 +126,8 @@ pub(super) fn single_precondition(pre: Assertion) -> Result<()> {
     Err(Failure::does_not_apply("Nondet needs that the precondition is a single `[P]`")
         .note("expected [P]")
         .note(message!["   found ", pre])
-        .note("the adversary sees how earlier coins fell, and may choose differently in each outcome")
-        .note("take the outcomes apart first, with `prob_split` or `nd_split`, or forget them with `pre { [P] }`"))
+        .note("the adversary sees how earlier coins fell, and may choose differently in each outcome;\nfrom a mixture, the rule would prove that it cannot copy a coin")
+        .help("take the outcomes apart first, with `prob_split` or `nd_split`, or forget them with `pre { [P] }`"))
 }
 
 /// Nondet, or Indexed Nondet for a choice from a range.

@@ -106,7 +106,7 @@ fn untouched(pre: Assertion, var: Var, rule: &str) -> Result<()> {
         return Ok(());
     }
     Err(Failure::does_not_apply(message!["the rule for ", rule, " needs that the precondition does not mention ", var])
-        .note("drop what it says of that variable, with `pre { A }`"))
+        .help("drop what it says of that variable, with `pre { A }`"))
 }
 
 fn then_weaken(search: &mut Search, at: &TripleGoal, triple: Triple) -> Result<Refinement> {

@@ -30,7 +30,7 @@ pub fn have(name: &str, lemma: Target) -> Tactic {
                     formula,
                     " reads the state, which a program would change"
                 ])
-                .note("state it as a lemma of its own, or as an entailment"));
+                .help("state it as a lemma of its own, or as an entailment"));
             }
             (_, Target::Fact(_)) => return Err(Failure::does_not_apply("a fact can rest only on other facts")),
             _ => {}
@@ -97,7 +97,8 @@ fn known_formula(goal: &Goal) -> Result<Term> {
         Shape::Sure(formula) => Ok(formula),
         _ => Err(Failure::does_not_apply("cases on the state need a single `[P]` to start from")
             .note("expected [P]")
-            .note(message!["   found ", known])),
+            .note(message!["   found ", known])
+            .help("take the outcomes apart first, with `prob_split`, `nd_split` or `indexed_split`")),
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the tactics for rules share: reading the goal, and settling side conditions.
 
-use dolp_kernel::{AnyProof, Assertion, Claim, Term, Var};
+use dolp_kernel::{AnyProof, Assertion, Claim, Form, Term, Var};
 
 use super::{Proofs, Refinement, Tactic};
 use crate::derive::assume;
@@ -75,14 +75,27 @@ pub(crate) struct TripleGoal {
 }
 
 impl TripleGoal {
+    /// The tactics for the goal's command.
+    fn fitting(&self) -> &'static str {
+        match (self.program.form(), self.program.command().form()) {
+            (ProgramForm::While { .. }, _) => "`bounded_rank`, `progressing_rank`, `bounded_variant` or `unroll`",
+            (ProgramForm::If(..), _) => "`if1`, `if2`, `if_cases`, `if_prob` or `if_nd`",
+            (ProgramForm::Prob(..), _) => "`prob`",
+            (ProgramForm::Nondet(_), _) | (_, Form::Pick { .. }) => "`nondet`",
+            (_, Form::Draw { .. }) => "`draw`",
+            (_, Form::Assign(..)) => "`assign`",
+            _ => "`skip`",
+        }
+    }
+
     /// The failure of a rule that is for another kind of command.
     pub(crate) fn not_for(&self, rule: &str, wanted: &str) -> Box<Failure> {
         let failure = Failure::does_not_apply(format!("{rule} does not apply to this command"))
             .note(format!("expected {wanted}"))
             .note(message!["   found ", self.program.clone()]);
         match self.program.form() {
-            ProgramForm::Seq(_) => failure.note("split the sequence first, with `seq { A }`"),
-            _ => failure,
+            ProgramForm::Seq(_) => failure.help("split the sequence first, with `seq { A }`"),
+            _ => failure.help(format!("for this command, try {}", self.fitting())),
         }
     }
 }

@@ -33,7 +33,7 @@ fn wrong_precondition(rule: &str, wanted: &str, pre: Assertion) -> Box<Failure> 
     Failure::does_not_apply(format!("{rule} does not fit the precondition"))
         .note(format!("expected {wanted}"))
         .note(message!["   found ", pre])
-        .note("bring it into that form with `pre { A }`")
+        .help("bring it into that form with `pre { A }`")
 }
 
 /// Each part goes to its own part of the postcondition if that is the same kind of mixture, else to the whole.
