@@ -8,11 +8,7 @@ pub(crate) mod lexer;
 #[cfg(test)]
 mod tests;
 
-lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all, reason = "generated code")]
-    grammar,
-    "/syntax/grammar.rs"
-);
+lalrpop_util::lalrpop_mod!(grammar, "/syntax/grammar.rs");
 
 pub(crate) use builder::Role;
 pub(crate) use errors::DECLARATIONS;

@@ -16,14 +16,11 @@ use crate::derive::{both, chain, collapse, conjuncts, decide, identity, open_fam
 use crate::search::Search;
 use crate::symbolic::Store;
 
+type Visitor<'a> = dyn FnMut(&mut Search, Assertion, &[Var]) -> Result<()> + 'a;
+
 /// Visits each assertion inside one, itself included. Families are opened at local variables, which the
 /// visitor gets too, and which must not escape.
-pub(crate) fn visit(
-    search: &mut Search,
-    whole: Assertion,
-    locals: &[Var],
-    visitor: &mut dyn FnMut(&mut Search, Assertion, &[Var]) -> Result<()>,
-) -> Result<()> {
+pub(crate) fn visit(search: &mut Search, whole: Assertion, locals: &[Var], visitor: &mut Visitor) -> Result<()> {
     let (mut waiting, mut seen) = (vec![whole], FxHashSet::default());
     while let Some(assertion) = waiting.pop() {
         if !seen.insert(assertion) {

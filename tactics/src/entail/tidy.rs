@@ -27,8 +27,11 @@ pub(crate) fn tidy(search: &mut Search, assertion: Assertion) -> Result<Entailme
     })
 }
 
+/// A mass, and the part that has it.
+pub(super) type Row = (Term, Assertion);
+
 /// The parts of nested mixtures with weights, each with its mass, and the openings that lead to them.
-pub(crate) fn flatten(mixture: Assertion, levels: usize) -> Result<(Vec<(Term, Assertion)>, Vec<Opening>)> {
+pub(crate) fn flatten(mixture: Assertion, levels: usize) -> Result<(Vec<Row>, Vec<Opening>)> {
     let (mut kept, mut openings, mut waiting) = (Vec::new(), Vec::new(), vec![(Term::from(1), mixture, 0)]);
     while let Some((mass, part, level)) = waiting.pop() {
         match part.weighted_parts().filter(|_| level < levels) {

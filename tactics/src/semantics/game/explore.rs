@@ -24,7 +24,7 @@ struct Explorer<'a> {
 
 impl Game {
     /// Every start must give a value to each of [`Machine::inputs`].
-    pub fn explore(
+    pub(crate) fn explore(
         machine: &Machine,
         parameters: &[(Var, Value)],
         starts: &[State],

@@ -94,7 +94,7 @@ pub(crate) fn components(nodes: usize, edge: impl Fn(usize, usize) -> Option<usi
 impl Game {
     /// For each node, the number of loop heads within which, whatever the adversary does, the run has some chance
     /// to come to an end, to an unexplored node or to a `stop`. It is `None` where the adversary can prevent that.
-    pub fn distances(&self, stop: impl Fn(NodeId) -> bool) -> Vec<Option<u32>> {
+    pub(crate) fn distances(&self, stop: impl Fn(NodeId) -> bool) -> Vec<Option<u32>> {
         let stops = |node| matches!(self.kind(node), Kind::End | Kind::Unexplored) || stop(node);
         let mut distances: Vec<_> = (0..self.len()).map(|node| stops(node).then_some(0)).collect();
         let mut waiting: VecDeque<_> = (0..self.len()).filter_map(|node| Some((node, distances[node]?))).collect();
@@ -117,7 +117,7 @@ impl Game {
     }
 
     /// Where the adversary can keep the run, for sure, from every end, unexplored node and `stop`.
-    pub fn can_stall(&self, stop: impl Fn(NodeId) -> bool) -> Vec<bool> {
+    pub(crate) fn can_stall(&self, stop: impl Fn(NodeId) -> bool) -> Vec<bool> {
         self.distances(stop).iter().map(Option::is_none).collect()
     }
 

@@ -50,14 +50,14 @@ pub(super) struct Instruction {
 /// One occurrence of `while`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct LoopHead {
-    pub command: Command,
+pub(crate) struct LoopHead {
+    pub(crate) command: Command,
     /// The variables that make up the state at its guard.
-    pub live: Vec<Var>,
+    pub(crate) live: Vec<Var>,
 }
 
 /// A command that is ready to be explored.
-pub struct Machine {
+pub(crate) struct Machine {
     pub(super) instructions: Vec<Instruction>,
     pub(super) entry: Place,
     pub(super) evaluator: Evaluator,
@@ -70,7 +70,7 @@ pub struct Machine {
 impl Machine {
     /// The `observed` variables are read at the end. Of the `counters`, those that are only ever added to, and
     /// that nothing else reads, become costs and no part of the state. The others are observed.
-    pub fn compile(command: Command, observed: &[Var], counters: &[Var], budget: &mut Budget) -> Result<Self> {
+    pub(crate) fn compile(command: Command, observed: &[Var], counters: &[Var], budget: &mut Budget) -> Result<Self> {
         let mut machine = Self {
             instructions: Vec::new(),
             entry: END,
@@ -112,22 +112,22 @@ impl Machine {
     }
 
     /// The program variables that need a starting value.
-    pub fn inputs(&self) -> &[Var] {
+    pub(crate) fn inputs(&self) -> &[Var] {
         &self.inputs
     }
 
     /// The variables of an end state.
-    pub fn outputs(&self) -> &[Var] {
+    pub(crate) fn outputs(&self) -> &[Var] {
         &self.outputs
     }
 
     /// The variables that became costs.
-    pub fn counters(&self) -> &[Var] {
+    pub(crate) fn counters(&self) -> &[Var] {
         &self.counters
     }
 
     /// The loops, in the order of their `while`.
-    pub fn loops(&self) -> &[LoopHead] {
+    pub(crate) fn loops(&self) -> &[LoopHead] {
         &self.loops
     }
 

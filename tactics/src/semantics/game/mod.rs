@@ -13,17 +13,17 @@ pub(crate) use flow::increment;
 pub(crate) use graph::{Rows, components};
 use indexmap::IndexSet;
 use machine::Place;
-pub use machine::{LoopHead, Machine};
+pub(crate) use machine::Machine;
 use rustc_hash::FxBuildHasher;
-pub use solve::{Aim, Outcome, Solution, Strategy};
+pub(crate) use solve::{Aim, Outcome, Solution, Strategy};
 
 use super::{State, Stop};
 
 /// Nodes are numbered from 0, in the order in which they were found.
-pub type NodeId = usize;
+pub(crate) type NodeId = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub(crate) enum Kind {
     /// A state at the guard of the loop with this number. It has one successor.
     Head(usize),
     Coin,
@@ -38,7 +38,7 @@ pub enum Kind {
     Unexplored,
 }
 
-pub struct Game {
+pub(crate) struct Game {
     nodes: IndexSet<(Place, Box<[Value]>), FxBuildHasher>,
     kinds: Vec<Kind>,
     successors: Rows<NodeId>,
@@ -53,73 +53,69 @@ pub struct Game {
 }
 
 impl Game {
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.kinds.len()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.kinds.is_empty()
-    }
-
-    pub fn is_complete(&self) -> bool {
+    pub(crate) fn is_complete(&self) -> bool {
         self.cut.is_none()
     }
 
     /// The first limit that left a node unexplored.
-    pub fn cut(&self) -> Option<&Stop> {
+    pub(crate) fn cut(&self) -> Option<&Stop> {
         self.cut.as_ref()
     }
 
     /// The first node of each start.
-    pub fn starts(&self) -> &[NodeId] {
+    pub(crate) fn starts(&self) -> &[NodeId] {
         &self.starts
     }
 
-    pub fn ends(&self) -> &[NodeId] {
+    pub(crate) fn ends(&self) -> &[NodeId] {
         &self.ends
     }
 
     /// Every state at the guard of a loop, whether the guard holds there or not.
-    pub fn heads(&self, loop_number: usize) -> &[NodeId] {
+    pub(crate) fn heads(&self, loop_number: usize) -> &[NodeId] {
         &self.heads[loop_number]
     }
 
-    pub fn kind(&self, node: NodeId) -> Kind {
+    pub(crate) fn kind(&self, node: NodeId) -> Kind {
         self.kinds[node]
     }
 
-    pub fn successors(&self, node: NodeId) -> &[NodeId] {
+    pub(crate) fn successors(&self, node: NodeId) -> &[NodeId] {
         self.successors.row(node)
     }
 
     /// One for each edge into the node.
-    pub fn predecessors(&self, node: NodeId) -> &[NodeId] {
+    pub(crate) fn predecessors(&self, node: NodeId) -> &[NodeId] {
         self.predecessors.row(node)
     }
 
     /// One for each successor: its chance at a coin, the amount at a payment, and at a choice the index, or the
     /// number of the branch from 0.
-    pub fn weights(&self, node: NodeId) -> &[Rational] {
+    pub(crate) fn weights(&self, node: NodeId) -> &[Rational] {
         self.weights.row(node)
     }
 
     /// The values of the live variables: [`LoopHead::live`] at a head, and [`Machine::outputs`] at an end.
-    pub fn values(&self, node: NodeId) -> &[Value] {
+    pub(crate) fn values(&self, node: NodeId) -> &[Value] {
         &self.nodes[node].1
     }
 
-    pub fn state(&self, node: NodeId) -> State {
+    pub(crate) fn state(&self, node: NodeId) -> State {
         let variables = self.places[self.nodes[node].0].iter().flat_map(|(_, variables)| variables);
         variables.copied().zip(self.values(node).iter().cloned()).collect()
     }
 
     /// The command that is about to run.
-    pub fn command(&self, node: NodeId) -> Command {
+    pub(crate) fn command(&self, node: NodeId) -> Command {
         self.places[self.nodes[node].0].as_ref().map_or_else(Command::skip, |(command, _)| *command)
     }
 
     /// What passing the node costs, at these rates for the counters.
-    pub fn paid(&self, node: NodeId, rates: &[Rational]) -> Rational {
+    pub(crate) fn paid(&self, node: NodeId, rates: &[Rational]) -> Rational {
         match self.kind(node) {
             Kind::Pay(counter) => &rates[counter] * &self.weights(node)[0],
             _ => Rational::ZERO,

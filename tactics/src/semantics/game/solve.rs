@@ -11,7 +11,7 @@ use super::{Game, Kind, NodeId, Rows, components};
 use crate::semantics::{Budget, Result, linear};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Aim {
+pub(crate) enum Aim {
     Least,
     Greatest,
 }
@@ -24,11 +24,11 @@ impl Aim {
 
 /// What the adversary does at each choice. It needs no memory and no coin.
 #[derive(Clone, Debug)]
-pub struct Strategy(pub(super) Vec<usize>);
+pub(crate) struct Strategy(pub(super) Vec<usize>);
 
 impl Strategy {
     /// The position, among the node's successors, of the one that is taken.
-    pub fn choice(&self, node: NodeId) -> usize {
+    pub(crate) fn choice(&self, node: NodeId) -> usize {
         self.0[node]
     }
 }
@@ -36,21 +36,21 @@ impl Strategy {
 /// The value of every node, and a strategy that attains it wherever it is finite.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Solution<V = Rational> {
-    pub values: Vec<V>,
-    pub strategy: Strategy,
+pub(crate) struct Solution<V = Rational> {
+    pub(crate) values: Vec<V>,
+    pub(crate) strategy: Strategy,
 }
 
 /// Where the runs go under one strategy.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Outcome {
+pub(crate) struct Outcome {
     /// The ends that have a chance, each with that chance.
-    pub ends: Vec<(NodeId, Rational)>,
-    pub unexplored: Rational,
-    pub divergence: Rational,
+    pub(crate) ends: Vec<(NodeId, Rational)>,
+    pub(crate) unexplored: Rational,
+    pub(crate) divergence: Rational,
     /// The choices that the runs may come to, in the order in which they were found.
-    pub choices: Vec<NodeId>,
+    pub(crate) choices: Vec<NodeId>,
 }
 
 /// In a policy, the choice to keep the run from ever being settled.
@@ -73,7 +73,7 @@ struct Solver<'a> {
 impl Game {
     /// The least or greatest expected payoff. A node with a payoff stops the run. An end or an unexplored node with
     /// none pays 0, and a run that never stops pays `divergence`.
-    pub fn optimum(
+    pub(crate) fn optimum(
         &self,
         aim: Aim,
         payoff: impl Fn(NodeId) -> Option<Rational>,
@@ -92,7 +92,7 @@ impl Game {
 
     /// The least or greatest mean of the payoff plus the costs of the nodes passed, none of which may be negative.
     /// A run that never stops counts as infinite, and an infinite mean is `None`.
-    pub fn mean(
+    pub(crate) fn mean(
         &self,
         aim: Aim,
         payoff: impl Fn(NodeId) -> Option<Rational>,
@@ -153,7 +153,12 @@ impl Game {
     }
 
     /// Where the runs end if they start at these nodes with these chances. What the chances lack of 1 diverges.
-    pub fn outcome(&self, strategy: &Strategy, starts: &[(NodeId, Rational)], budget: &mut Budget) -> Result<Outcome> {
+    pub(crate) fn outcome(
+        &self,
+        strategy: &Strategy,
+        starts: &[(NodeId, Rational)],
+        budget: &mut Budget,
+    ) -> Result<Outcome> {
         budget.tick(8 * (self.len() + self.successors.total()))?;
         let moves = |node| self.moves(node, strategy.choice(node));
         let (mut reached, mut waiting) = (vec![false; self.len()], Vec::from_iter(starts.iter().map(|start| start.0)));
