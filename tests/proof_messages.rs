@@ -128,8 +128,8 @@ theorem inner : { [x >= 0] }
   { [x = 0] }
 by auto
 
-theorem none : { [x >= 0] }
-  while x > 0 { x := x - 1 }
+theorem none : { [x >= 0 and y >= 0] }
+  while x > 0 { if y > 0 { y := y - 1 } else { x := x - 1; y := x * x } }
   { [x = 0] }
 by auto
 ",

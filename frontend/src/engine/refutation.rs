@@ -1,6 +1,6 @@
 //! After a proof has failed: is the claim false, or at least the step that failed?
 
-use dolp_kernel::{Rational, Syntax, Value, Var};
+use dolp_kernel::{Claim, Rational, Syntax, Value, Var};
 use dolp_tactics::{Failure, Origin, Settings, refute};
 
 use super::attempt::guarded;
@@ -67,7 +67,7 @@ pub(super) fn bad_round(failure: &Failure, printer: &Printer, settings: &Setting
 /// the program's own variables, and else the fact that the solver was left with.
 pub(super) fn broken_step(failure: &Failure, printer: &Printer, settings: &Settings) -> Option<String> {
     let by_premise = || {
-        let premise = failure.premise.as_ref()?;
+        let premise = failure.premise.as_ref().filter(|premise| !matches!(premise.claim, Claim::Fact(_)))?;
         let found = refute::counterexample(premise, &failure.model, settings)?;
         let lines = Counterexample::new(&found, premise.claim, printer).notes().join("\n");
         Some(format!("this breaks the hint:\n{lines}").replace('\n', "\n  ")).filter(|_| !lines.is_empty())

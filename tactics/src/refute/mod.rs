@@ -14,9 +14,10 @@ use indexmap::IndexSet;
 use self::candidates::Clues;
 pub use self::round::{BadRound, bad_round};
 use self::solutions::solutions;
+use crate::search::FIRST_SERIAL;
 use crate::semantics::assertions::{Triple, conjuncts};
 use crate::semantics::{Budget, Result, State, Verdict, Violation};
-use crate::{Failure, Settings};
+use crate::{Failure, Piece, Settings};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -110,7 +111,12 @@ pub fn counterexample(statement: &Statement, model: &[(Var, Value)], settings: &
 
 /// A state that breaks the fact on which a proof failed. The claim itself may well be true.
 pub fn breaking_state(failure: &Failure, settings: &Settings) -> Option<State> {
-    falsify(&[], failure.fact?, &failure.model, settings)
+    let mut state = falsify(&[], failure.fact?, &failure.model, settings)?;
+    // A name that the search made up means nothing unless the message shows it.
+    let pieces = || failure.notes.iter().chain([&failure.message]).flat_map(|message| &message.0);
+    let is_shown = |var| pieces().any(|piece| matches!(piece, Piece::Term(term) if term.mentions(var)));
+    state.retain(|&(var, _)| var.serial() < FIRST_SERIAL || is_shown(var));
+    Some(state)
 }
 
 /// Values that meet the hypotheses and make the formula false.
