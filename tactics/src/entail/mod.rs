@@ -15,6 +15,7 @@ mod target;
 mod tidy;
 
 use dolp_kernel::{Assertion, Bound, Entailment, EntailmentRule, MeanLaw, Op, Shape, Syntax};
+use moving::{Depth, move_weight};
 pub(crate) use normal::{conjuncts_of, enumerate, listed_parts, normalise, range_size, sure_and_others};
 pub(crate) use target::{solve, visit};
 pub(crate) use tidy::{flatten, tidy};
@@ -34,7 +35,12 @@ pub(crate) fn entail(search: &mut Search, source: Assertion, target: Assertion) 
             search.spend(5)?;
             match shape {
                 Shape::And(left, right) => both(entail(search, source, left)?, entail(search, source, right)?),
-                Shape::Mean(..) => means::entail_mean(search, source, target),
+                Shape::Mean(..) => {
+                    search.attempt(|search| means::entail_mean(search, source, target))?.or_else(|failure| {
+                        let impossible = search.attempt(|search| entail(search, source, Assertion::bot()))?;
+                        entail_after(search, impossible.map_err(|_| failure)?, target)
+                    })
+                }
                 Shape::Demonic(parts) if parts.contains(&source) => {
                     let position = parts.iter().position(|&part| part == source).unwrap_or_default();
                     search.apply(EntailmentRule::Choose { mixture: target, position })
@@ -91,6 +97,12 @@ fn from_conjunction(search: &mut Search, source: Assertion, target: Assertion) -
             Ok(proof) => return Ok(proof),
             Err(reason) => failure = reason,
         }
+    }
+    // By idempotence, the whole may stand for each part of the target.
+    if target.weighted_parts().is_some()
+        && let Ok(proof) = search.attempt(|search| move_weight(search, source, target, Depth::Weights))?
+    {
+        return Ok(proof);
     }
     means::from_conjunction(search, source, target, failure)
 }

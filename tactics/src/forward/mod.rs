@@ -7,7 +7,7 @@ mod commands;
 mod liveness;
 mod looping;
 
-use dolp_kernel::{Assertion, Command, Entailment, Op, Shape, Syntax, Triple, TripleRule};
+use dolp_kernel::{Assertion, Bound, Command, Entailment, MeanLaw, Op, Shape, Syntax, Triple, TripleRule};
 pub(crate) use liveness::Live;
 pub(crate) use looping::shared_bindings;
 
@@ -126,10 +126,17 @@ pub(crate) fn through_node(search: &mut Search, pre: Assertion, command: Command
     }
 }
 
-/// Each distribution among the conjuncts is run alone, together with what is sure. Means are forgotten.
+/// Each distribution among the conjuncts is run alone, together with what is sure. Of a mean, only its
+/// sign is kept.
 fn conjunct_by_conjunct(search: &mut Search, pre: Assertion, command: Command, inner: Inner) -> Result<Triple> {
-    let (sure, mut others) = sure_and_others(pre)?;
-    others.retain(|other| !matches!(other.target().shape(), Shape::Mean(..)));
+    let (mut sure, mut others) = sure_and_others(pre)?;
+    for mean in others.extract_if(.., |other| matches!(other.target().shape(), Shape::Mean(..))) {
+        if *mean.target().node().op() != Op::Mean(Bound::Gain) {
+            let sign = and_then(mean, |mean| search.apply(MeanLaw::Sign(mean)))?;
+            let known = sure.into_iter().try_fold(sign, |sign, sure| both(sure, sign))?;
+            sure = Some(and_then(known, |known| normalise(search, known))?);
+        }
+    }
     let mut starts = Vec::new();
     for other in others {
         let start = sure.iter().try_fold(other, |other, sure| both(sure.clone(), other))?;

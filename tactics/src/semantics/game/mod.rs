@@ -12,8 +12,8 @@ use dolp_kernel::{Command, Rational, Value, Var};
 pub(crate) use flow::increment;
 pub(crate) use graph::{Rows, components};
 use indexmap::IndexSet;
-use machine::Place;
 pub(crate) use machine::Machine;
+use machine::Place;
 use rustc_hash::FxBuildHasher;
 pub(crate) use solve::{Aim, Outcome, Solution, Strategy};
 
