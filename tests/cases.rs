@@ -39,6 +39,11 @@ fn claims_that_fail_only_in_the_limit_are_not_proved() {
 }
 
 #[test]
+fn bounds_on_means_that_are_too_tight_are_not_proved() {
+    expect("false/means.dolp", &["refuted", "unknown"]);
+}
+
+#[test]
 fn invalid_scripts_get_one_error_on_the_line_that_they_name() {
     let folder = root().join("tests/cases/invalid");
     for path in files_in("tests/cases/invalid", "dolp") {

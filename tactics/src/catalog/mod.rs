@@ -4,6 +4,7 @@ mod commands;
 mod entailments;
 mod facts;
 mod loops;
+mod means;
 mod structure;
 mod triples;
 
@@ -68,6 +69,7 @@ pub const SECTIONS: &[(&str, &[Entry])] = &[
     ("Commands", commands::ENTRIES),
     ("Triples", triples::ENTRIES),
     ("Loops", loops::ENTRIES),
+    ("Expected values", means::ENTRIES),
     ("Entailments", entailments::ENTRIES),
     ("Facts", facts::ENTRIES),
 ];

@@ -11,7 +11,7 @@ use crate::derive::{assume, chain, consequence, decide, guarded, strengthen, wea
 use crate::entail::{entail, enumerate, listed_parts, tidy};
 use crate::search::Search;
 use crate::symbolic::Store;
-use crate::{Message, Program, ProgramForm, Result, message};
+use crate::{Message, Program, ProgramForm, Result, means, message};
 
 /// The store has a value for every variable that matters.
 pub(super) fn run(search: &mut Search, store: &Store, program: &Program, live: &Live) -> Result<Triple> {
@@ -57,7 +57,9 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn block(&mut self, block: &Program) -> Result<Triple> {
-        in_sequence(self.search, self.store.assertion()?, block, self.live)
+        let pre = self.store.assertion()?;
+        means::run_branch(self.search, pre, block, self.live)?
+            .map_or_else(|| in_sequence(self.search, pre, block, self.live), Ok)
     }
 
     fn tidied(&mut self, rule: TripleRule) -> Result<Triple> {

@@ -140,7 +140,8 @@ fn added_up(search: &mut Search, source: Assertion, aim: Aim, limit: Term) -> Re
     let mut finish = |search: &mut Search, possible: bool| match possible {
         true => {
             let tight = lemma.iter().try_fold(tight.clone(), |tight, lemma| sums::closed(search, tight, lemma, aim))?;
-            and_then(tight, |mean| weakened(search, mean, target, &fact))
+            let estimated = and_then(tight, |mean| weakened(search, mean, aim.at(whole.limit)?, &fact))?;
+            and_then(estimated, |mean| weakened(search, mean, target, &fact))
         }
         false => chain(entail(search, source, Assertion::bot())?, search.apply(EntailmentRule::Bot(target))?),
     };

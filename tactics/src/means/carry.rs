@@ -13,7 +13,7 @@ use super::known::Known;
 use super::martingales::conjoined;
 use super::{Aim, holds};
 use crate::derive::{as_guard, sequence, strengthen};
-use crate::entail::{conjuncts_of, entail, normalise, visit};
+use crate::entail::{conjuncts_of, entail, normalise, sure_and_others, visit};
 use crate::forward::{self, Live};
 use crate::search::Search;
 use crate::symbolic::Store;
@@ -28,7 +28,23 @@ pub(crate) fn run(search: &mut Search, pre: Assertion, program: &Program, post: 
             carrier.wanted.extend(Events::of(conjunct).map(|events| events.chances()).transpose()?.unwrap_or_default());
         }
     }
-    carrier.run(search, pre, program, true)
+    let outer = std::mem::replace(&mut search.memory::<Wanted>().0, carrier.wanted.clone());
+    let triple = carrier.run(search, pre, program, true);
+    search.memory::<Wanted>().0 = outer;
+    triple
+}
+
+/// The means that the triple being proved asks about.
+#[derive(Default)]
+struct Wanted(Vec<(Aim, Term)>);
+
+/// Runs a branch in which a loop with martingales stands, so that its means last to the end of the branch.
+pub(crate) fn run_branch(search: &mut Search, pre: Assertion, branch: &Program, live: &Live) -> Result<Option<Triple>> {
+    let wanted = &search.memory::<Wanted>().0;
+    if wanted.is_empty() || branch.is_plain() || !has_martingales(branch) {
+        return Ok(None);
+    }
+    Carrier { wanted: wanted.clone(), live: live.clone() }.up_to_martingale(search, pre, branch, false).map(Some)
 }
 
 fn has_martingales(program: &Program) -> bool {
@@ -36,31 +52,36 @@ fn has_martingales(program: &Program) -> bool {
     hints.any(|(hint, _)| matches!(hint, Hint::Martingale(..)))
 }
 
+/// Whether it has means, or distributions side by side, which combine only through their means.
 fn has_means(search: &mut Search, assertion: Assertion) -> Result<bool> {
     let mut found = false;
     visit(search, assertion, &[], &mut |_, part, _| {
-        found |= matches!(part.shape(), Shape::Mean(..));
+        found |= match part.shape() {
+            Shape::Mean(..) => true,
+            Shape::And(..) if as_guard(part).is_none() => sure_and_others(part)?.1.len() > 1,
+            _ => false,
+        };
         Ok(())
     })?;
     Ok(found)
 }
 
 /// `{ [P] and E[g] ~ r } C { E[f] ~ r }`, or the same for a gain, where it needs no `P`.
-pub(crate) struct Averaging {
-    pub(crate) known: Option<Term>,
-    pub(crate) quantity: Term,
-    pub(crate) value: Var,
-    pub(crate) limit: Term,
+pub(super) struct Averaging {
+    pub(super) known: Option<Term>,
+    pub(super) quantity: Term,
+    pub(super) value: Var,
+    pub(super) limit: Term,
 }
 
 impl Averaging {
     /// The precondition of the premise.
-    pub(crate) fn start(&self) -> Result<Assertion> {
+    pub(super) fn start(&self) -> Result<Assertion> {
         let named = eq(self.quantity, self.value)?;
         Ok(Assertion::sure(self.known.map_or(Ok(named), |known| and(known, named))?)?)
     }
 
-    pub(crate) fn conclude(&self, search: &mut Search, each: Triple) -> Result<Triple> {
+    pub(super) fn conclude(&self, search: &mut Search, each: Triple) -> Result<Triple> {
         let Self { known, quantity, value, limit } = *self;
         search.apply(MartingaleRule::Average { known, quantity, value, limit, each })
     }

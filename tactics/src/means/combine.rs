@@ -1,14 +1,14 @@
 //! Bounds a mean by Compare, from a conjunction of means, probabilities and sure facts.
 
 use dolp_kernel::build::{all_of, and, ge, implies, neg, sum_of, times};
-use dolp_kernel::{Assertion, Bound, Comparison, Entailment, Role, Syntax, Term};
+use dolp_kernel::{Assertion, Bound, Comparison, Entailment, Term};
 
 use super::bound::compare;
 use super::corners::{Amount, Corner, Space};
 use super::estimate::jointly;
 use super::known::Known;
 use super::multipliers::{Row, solve};
-use super::{Aim, Side, holds};
+use super::{Aim, Side, holds, state_of};
 use crate::algebra::Polynomial;
 use crate::derive::cases;
 use crate::search::Search;
@@ -143,8 +143,7 @@ impl Problem {
         let all = || [(self.aim, limit.unwrap_or(0.into()))].into_iter().chain(self.means.iter().copied());
         let quantities = all().map(|(aim, _)| aim.counted()).collect::<Result<Vec<_>>>()?;
         let (limits, formula): (Vec<_>, _) = (all().map(|(_, limit)| limit).collect(), self.known.formula());
-        let mut unknowns = and(ge(sum_of(quantities.clone()), 0), formula)?.variables();
-        unknowns.retain(|var| var.role() == Role::Program);
+        let unknowns = state_of(&[&quantities[..], &[formula]].concat());
         let mut space = Space::explore(search, &unknowns, formula, &quantities, &limits)?;
         if self.known.sure.is_none() {
             // A run that never ends counts as 0 for every quantity.

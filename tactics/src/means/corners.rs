@@ -122,6 +122,22 @@ fn sample(search: &mut Search, known: Term, terms: &[Term]) -> Result<Values> {
     Ok(values)
 }
 
+/// The sample with its integers moved apart, if no fact then fails. Among small integers, different terms are
+/// often equal by chance.
+fn spread_out(sample: &Values, facts: &[Term]) -> Option<Values> {
+    let scaled = |offset: i64| {
+        let scale = |((var, value), place): (&(Var, Value), i64)| match value {
+            Value::Number(number) if var.sort() == Sort::INT => {
+                (*var, Value::Number(&(number * &17.into()) + &(offset * (place % 4 + 3)).into()))
+            }
+            _ => (*var, value.clone()),
+        };
+        sample.iter().zip(0..).map(scale).collect::<Values>()
+    };
+    let allowed = |values: &Values| facts.iter().all(|&fact| value_at(fact, values) != Some(Value::Bool(false)));
+    [scaled(1), scaled(0)].into_iter().find(allowed)
+}
+
 impl Space {
     /// The `others` are rigid terms that the sample must give a value too.
     pub(super) fn explore(
@@ -131,30 +147,35 @@ impl Space {
         quantities: &[Term],
         others: &[Term],
     ) -> Result<Self> {
-        let terms = [quantities, &[known]].concat();
-        let all = sample(search, known, &[&terms, others].concat())?;
-        let (inside, sample) = all.iter().cloned().partition(|(var, _)| unknowns.contains(var));
+        let all = sample(search, known, &[quantities, &[known], others].concat())?;
         let (mut unknowns, read) = (unknowns.to_vec(), |var| quantities.iter().any(|each| each.mentions(var)));
         unknowns.sort_by_key(|&var| !read(var));
-        let mut space = Self { unknowns, known, quantities: quantities.to_vec(), sample, corners: IndexSet::new() };
-        let compared = comparisons(&terms);
-        let sides = compared.iter().flat_map(|&(left, right)| [left, right]).chain(others.iter().copied());
-        let largest = sides.filter_map(|side| number_at(side, &all)).map(|number| number.abs().floor()).max();
-        let beyond = &(&largest.unwrap_or(Rational::ZERO) + &7.into()) * &8.into();
-        space.sample.push((far(), Value::Number(beyond)));
+        let (inside, sample): (Values, Values) = all.iter().cloned().partition(|(var, _)| unknowns.contains(var));
         let mut walk = Walk {
             conditions: conjuncts(known),
-            compared,
-            read: space.unknowns.iter().filter(|&&var| read(var)).count(),
+            tests: comparisons(quantities),
+            walls: comparisons(&[known]),
+            read: unknowns.iter().filter(|&&var| read(var)).count(),
             inside,
             tries: 0,
         };
-        let start = Point { coordinates: Vec::new(), values: space.sample.clone() };
-        walk.from(&mut space, &start);
-        search.spend(10 * walk.tries as u64)?;
-        if space.corners.is_empty() {
-            space.add_state(&walk.inside);
+        let mut space =
+            Self { unknowns, known, quantities: quantities.to_vec(), sample: Vec::new(), corners: IndexSet::new() };
+        let facts: Vec<_> = search.facts().iter().map(|fact| fact.conclusion()).chain(conjuncts(known)).collect();
+        for sample in spread_out(&sample, &facts).into_iter().chain([sample]) {
+            let sides = walk.tests.iter().chain(&walk.walls).flat_map(|&(left, right)| [left, right]);
+            let state = [&sample[..], &walk.inside].concat();
+            let sizes = sides.chain(others.iter().copied()).filter_map(|side| Some(number_at(side, &state)?.abs()));
+            let beyond = &(&sizes.max().unwrap_or(Rational::ZERO).floor() + &7.into()) * &8.into();
+            space.sample = [sample, vec![(far(), Value::Number(beyond))]].concat();
+            let start = Point { coordinates: Vec::new(), values: space.sample.clone() };
+            walk.from(&mut space, &start);
+            search.spend(10 * std::mem::take(&mut walk.tries) as u64)?;
+            if !space.corners.is_empty() {
+                return Ok(space);
+            }
         }
+        space.add_state(&walk.inside);
         Ok(space)
     }
 
@@ -242,7 +263,9 @@ impl Point {
 /// The search for corners, one unknown after another.
 struct Walk {
     conditions: Vec<Term>,
-    compared: Vec<(Term, Term)>,
+    /// The comparisons in the quantities, and those in the conditions.
+    tests: Vec<(Term, Term)>,
+    walls: Vec<(Term, Term)>,
     /// How many unknowns the quantities read. These come first, and for the others one value is enough.
     read: usize,
     /// Some state that the formula allows.
@@ -288,18 +311,21 @@ impl Walk {
             let boundary = solve(var, left.substitute(&fixed).ok()?, right.substitute(&fixed).ok()?)?;
             Some((number_at(boundary, &space.sample)?, boundary))
         };
-        let boundaries: Vec<_> = self.compared.iter().filter_map(boundary).collect();
-        // The kernel does not know where between two integers a symbolic fraction lies, so it is not rounded.
-        let unrounded = |term: Term| (*term.op() == Op::Floor && !term.is_closed()).then(|| term.args()[0]);
+        // A test against a symbolic fraction is not rounded, so that one formula serves wherever the fraction lies.
+        let unrounded = |(value, term): (Rational, Term)| match term.op() {
+            Op::Floor if !term.is_closed() => (value, term.args()[0]),
+            _ => (value, term),
+        };
+        let walls = self.walls.iter().filter_map(boundary);
+        let boundaries: Vec<_> = self.tests.iter().filter_map(boundary).map(unrounded).chain(walls).collect();
         let mut found = IndexMap::from([(Rational::ZERO, Term::from(0))]);
         for (value, term) in &boundaries {
-            found.entry(value.clone()).or_insert(unrounded(*term).unwrap_or(*term));
+            found.entry(value.clone()).or_insert(*term);
         }
         for ((value, term), step) in boundaries.iter().flat_map(|each| [(each, -1), (each, 1)]) {
-            let (distance, beside) = match var.sort() {
-                Sort::INT => (step.into(), unrounded(*term).or(sum_of([*term, step.into()]).ok())),
-                _ => (Rational::new(step, 1 << 20), Some(*term)),
-            };
+            let distance = if var.sort() == Sort::INT { step.into() } else { Rational::new(step, 1 << 20) };
+            let is_whole = var.sort() == Sort::INT && term.sort() == Sort::INT;
+            let beside = sum_of([*term, step.into()]).ok().filter(|_| is_whole);
             found.entry(value + &distance).or_insert(beside.unwrap_or(*term));
         }
         for term in [1, -1].into_iter().filter_map(|sign| mul(sign, far()).ok()) {

@@ -1,10 +1,10 @@
 //! Finds a rigid bound on a mean for each node of an assertion. It proves nothing.
 
-use dolp_kernel::build::{all_of, and, any_of, eq, ite, negation, or, sum_of, times};
-use dolp_kernel::{Assertion, Bound, Entailment, Family, Op, Rational, Role, Shape, Syntax, Term, Weights};
+use dolp_kernel::build::{all_of, any_of, eq, ite, negation, or, sum_of, times};
+use dolp_kernel::{Assertion, Bound, Entailment, Family, Op, Rational, Shape, Syntax, Term, Weights};
 
-use super::extreme::extreme;
-use super::{Aim, Side, combine, sums};
+use super::extreme::Extremes;
+use super::{Aim, Side, combine, state_of, sums};
 use crate::derive::{as_guard, conjuncts, decide, open_family, terminates, weights_condition};
 use crate::entail::{listed_parts, normalise};
 use crate::search::Search;
@@ -119,9 +119,8 @@ fn of_outcome(search: &mut Search, formula: Term, aim: Aim) -> Result<Estimate> 
         let possible = jointly(conjuncts(formula).into_iter().filter(|part| part.is_rigid()))?;
         return Ok(Estimate { limit, possible, loose: !exact && !limit.is_closed() });
     }
-    let mut unknown = and(eq(value, value), formula)?.variables();
-    unknown.retain(|var| var.role() == Role::Program);
-    let limit = or_trivial(extreme(search, &unknown, formula, value, aim.side())?, aim, Assertion::sure(formula)?)?;
+    let found = Extremes::new(&state_of(&[value, formula]), formula).bound(search, value, aim.side())?;
+    let limit = or_trivial(found, aim, Assertion::sure(formula)?)?;
     Ok(Estimate { limit, possible: true.into(), loose: true })
 }
 
@@ -169,6 +168,7 @@ fn of_choice(search: &mut Search, family: Family, aim: Aim) -> Result<Estimate> 
     let general = conjuncts(each.possible).into_iter().filter(|part| !part.mentions(index));
     let possible = jointly(general.chain(weights_condition(search, family.assertion()?)?))?;
     let allowed = jointly([family.domain.contains(index)?, each.possible])?;
-    let limit = or_trivial(extreme(search, &[index], allowed, each.limit, aim.side())?, aim, family.assertion()?)?;
+    let found = Extremes::new(&[index], allowed).bound(search, each.limit, aim.side())?;
+    let limit = or_trivial(found, aim, family.assertion()?)?;
     Ok(Estimate { limit, possible, loose: each.loose || each.limit.mentions(index) })
 }

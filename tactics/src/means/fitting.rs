@@ -1,15 +1,13 @@
 //! Brings a hinted quantity into the form that Supermartingale or Submartingale asks for.
 
-use dolp_kernel::build::{and, ge, implies, sub};
-use dolp_kernel::{
-    Assertion, Bound, Loop, MartingaleRule, Role, Spec, Submartingale, Supermartingale, Syntax, Term, Triple, Var,
-};
+use dolp_kernel::build::{all_of, and, ge, implies, sub};
+use dolp_kernel::{Assertion, Bound, Loop, MartingaleRule, Spec, Submartingale, Supermartingale, Term, Triple, Var};
 
 use super::estimate::estimate;
-use super::extreme::extreme;
-use super::{Aim, Side, holds};
+use super::extreme::Extremes;
+use super::{Aim, Side, holds, state_of};
 use crate::algebra::Polynomial;
-use crate::derive::strengthen;
+use crate::derive::{conjuncts, strengthen};
 use crate::entail::entail;
 use crate::search::Search;
 use crate::{Failure, Result, message};
@@ -24,57 +22,66 @@ pub(super) struct Fitted {
     pub(super) counter: Option<(Term, Term)>,
     /// How far the quantity may exceed that rise.
     spread: Term,
+    /// Facts from which the floor and the spread follow easily.
+    lemmas: Term,
 }
 
 fn minus(term: Term, shift: Term) -> Result<Term> {
     Ok(if shift == 0.into() { term } else { sub(term, shift)? })
 }
 
-fn bound_of(search: &mut Search, invariant: Term, term: Term, side: Side) -> Result<Option<Term>> {
-    #[derive(PartialEq, Eq, Hash)]
-    struct Bounding(Term, Term, Side);
-    search.remembered(Bounding(invariant, term, side), |search| {
-        if side == Side::Below && holds(search, implies(invariant, ge(term, 0))?)? {
-            return Ok(Some(0.into()));
-        }
-        let mut unknowns = and(ge(term, 0), invariant)?.variables();
-        unknowns.retain(|var| var.role() == Role::Program);
-        extreme(search, &unknowns, invariant, term, side)
-    })
+/// Bounds that follow from an invariant.
+struct Limits {
+    invariant: Term,
+    lemmas: Vec<Term>,
 }
 
-/// A floor and the height above it. An upper bound on a mean needs no height.
-fn extent(search: &mut Search, invariant: Term, term: Term, bound: Bound) -> Result<Option<(Term, Term)>> {
-    let Some(floor) = bound_of(search, invariant, term, Side::Below)? else { return Ok(None) };
-    if bound == Bound::AtMost {
-        return Ok(Some((floor, 0.into())));
+impl Limits {
+    fn of(&mut self, search: &mut Search, term: Term, side: Side) -> Result<Option<Term>> {
+        #[derive(PartialEq, Eq, Hash)]
+        struct Limiting(Term, Term, Side);
+        let invariant = self.invariant;
+        let (limit, lemmas) = search.remembered(Limiting(invariant, term, side), |search| {
+            if side == Side::Below && holds(search, implies(invariant, ge(term, 0))?)? {
+                return Ok((Some(0.into()), Vec::new()));
+            }
+            let unknowns = state_of(&[term, invariant]);
+            let mut extremes = Extremes::new(&unknowns, invariant);
+            Ok((extremes.bound(search, term, side)?, extremes.lemmas))
+        })?;
+        self.lemmas.extend(lemmas);
+        Ok(limit)
     }
-    bound_of(search, invariant, term, Side::Above)?.map(|ceiling| Ok((floor, minus(ceiling, floor)?))).transpose()
+
+    /// A floor and the height above it. An upper bound on a mean needs no height.
+    fn extent(&mut self, search: &mut Search, term: Term, bound: Bound) -> Result<Option<(Term, Term)>> {
+        let Some(floor) = self.of(search, term, Side::Below)? else { return Ok(None) };
+        if bound == Bound::AtMost {
+            return Ok(Some((floor, 0.into())));
+        }
+        self.of(search, term, Side::Above)?.map(|ceiling| Ok((floor, minus(ceiling, floor)?))).transpose()
+    }
 }
 
 impl Fitted {
     /// The loop is entered from `pre`.
     pub(super) fn new(search: &mut Search, pre: Assertion, invariant: Term, aim: Aim) -> Result<Self> {
-        let Aim { bound, quantity } = aim;
-        if let Some((floor, spread)) = extent(search, invariant, quantity, bound)? {
-            return Ok(Self {
-                aim: Aim { bound, quantity: minus(quantity, floor)? },
-                invariant,
-                counter: None,
-                spread,
-            });
+        let (Aim { bound, quantity }, mut limits) = (aim, Limits { invariant, lemmas: Vec::new() });
+        if let Some((floor, spread)) = limits.extent(search, quantity, bound)? {
+            let (aim, lemmas) = (Aim { bound, quantity: minus(quantity, floor)? }, all_of(limits.lemmas)?);
+            return Ok(Self { aim, invariant, counter: None, spread, lemmas });
         }
         let (whole, mut counter) = (Polynomial::of(quantity)?, Polynomial::default());
         for (factors, coefficient) in whole.monomials() {
             let monomial = Polynomial::monomial(factors.clone(), coefficient.clone());
             let side = if bound == Bound::AtMost { Side::Below } else { Side::Above };
-            if bound_of(search, invariant, monomial.term()?, side)?.is_none() {
+            if limits.of(search, monomial.term()?, side)?.is_none() {
                 counter = counter.plus(&monomial);
             }
         }
         let (rest, counter) = (whole.minus(&counter).term()?, counter.term()?);
         let unbounded = || Failure::unproved(message!["the invariant does not bound ", rest]);
-        let (floor, spread) = extent(search, invariant, rest, bound)?.ok_or_else(unbounded)?;
+        let (floor, spread) = limits.extent(search, rest, bound)?.ok_or_else(unbounded)?;
         let first = estimate(search, pre, Aim { bound: Bound::AtLeast, quantity: counter })?.limit;
         let surely = Assertion::sure(ge(counter, first))?;
         let first = if search.attempt(|search| entail(search, pre, surely))?.is_ok() { first } else { 0.into() };
@@ -83,6 +90,7 @@ impl Fitted {
             invariant: and(invariant, ge(counter, first))?,
             counter: Some((counter, minus(counter, first)?)),
             spread,
+            lemmas: all_of(limits.lemmas)?,
         })
     }
 
@@ -96,6 +104,26 @@ impl Fitted {
         let counter = self.counter.map_or(0.into(), |(_, rise)| rise);
         let count = search.fresh("j", counter.sort());
         Rule::Sub(Submartingale { of, quantity, value, counter, count, spread: self.spread, limit })
+    }
+
+    /// `ends` may start from a weaker invariant than the rule's.
+    pub(super) fn conclude(
+        &self,
+        search: &mut Search,
+        rule: Rule,
+        limit: Term,
+        ends: Triple,
+        round: Triple,
+    ) -> Result<Triple> {
+        let ends = strengthen(entail(search, Assertion::sure(self.invariant)?, ends.pre())?, ends)?;
+        let lemmas = conjuncts(self.lemmas).into_iter().map(|lemma| search.prove(lemma)).collect::<Result<Vec<_>>>()?;
+        let rule = match rule {
+            Rule::Super(rule) => {
+                MartingaleRule::Supermartingale { rule: Supermartingale { limit, ..rule }, ends, round }
+            }
+            Rule::Sub(rule) => MartingaleRule::Submartingale { rule: Submartingale { limit, ..rule }, ends, round },
+        };
+        search.knowing(&lemmas, |search| search.apply(rule))
     }
 }
 
@@ -119,17 +147,5 @@ impl Rule {
             Self::Super(rule) => (rule.value, None),
             Self::Sub(rule) => (rule.value, Some(rule.count)),
         }
-    }
-
-    /// `ends` may start from a weaker invariant than the rule's.
-    pub(super) fn conclude(self, search: &mut Search, limit: Term, ends: Triple, round: Triple) -> Result<Triple> {
-        let (Self::Super(Supermartingale { of, .. }) | Self::Sub(Submartingale { of, .. })) = self;
-        let ends = strengthen(entail(search, Assertion::sure(of.invariant)?, ends.pre())?, ends)?;
-        search.apply(match self {
-            Self::Super(rule) => {
-                MartingaleRule::Supermartingale { rule: Supermartingale { limit, ..rule }, ends, round }
-            }
-            Self::Sub(rule) => MartingaleRule::Submartingale { rule: Submartingale { limit, ..rule }, ends, round },
-        })
     }
 }

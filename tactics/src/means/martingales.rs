@@ -9,9 +9,9 @@ use super::fitting::{Fitted, Rule};
 use crate::derive::{both, identity, strengthen, terminates, weaken};
 use crate::entail::entail;
 use crate::forward::Divergences;
-use crate::loops::{Blame, Hinted, HintedLoop, Hints};
+use crate::loops::{Blame, Hinted, HintedLoop, Hints, Premise};
 use crate::search::Search;
-use crate::{Failure, Martingale, Program, Result, auto, message};
+use crate::{Failure, Martingale, Message, Program, Result, Target, auto, message};
 
 /// `{ pre } loop { exit and E[f] ~ r and ... }`, with the bounds that the loop's martingales keep. `ranked` shows
 /// that the loop ends, with this frame in its invariant.
@@ -24,14 +24,17 @@ pub(crate) fn with_martingales(
 ) -> Result<Triple> {
     let hinted = HintedLoop::new(program, Hints::read(program.hints())?, frame)?;
     let ends = weaken(ranked.clone(), |exit| terminates(search, exit))?;
-    let mut known = strengthen(entail(search, pre, ranked.pre())?, ranked)?;
+    let mut triples = Vec::new();
+    if ranked.post() != hinted.of.exit()? {
+        triples.push(strengthen(entail(search, pre, ranked.pre())?, ranked.clone())?);
+    }
     let keeping = Keeping { hinted: &hinted, pre, ends };
     for &hint in &hinted.hints.martingales {
-        for kept in keeping.follow(search, hint).map_err(|failure| failure.at(hint.origin))? {
-            known = conjoined(search, known, kept)?;
-        }
+        triples.extend(keeping.follow(search, hint).map_err(|failure| failure.at(hint.origin))?);
     }
-    Ok(known)
+    let mut triples = triples.into_iter();
+    let first = triples.next().unwrap_or(ranked);
+    triples.try_fold(first, |known, more| conjoined(search, known, more))
 }
 
 /// Two triples from one precondition.
@@ -52,7 +55,7 @@ fn both_ways(aim: Aim) -> Result<[Aim; 2]> {
     Ok([aim, Aim { bound, quantity: neg(aim.quantity)? }])
 }
 
-pub(super) fn drifts(aim: Aim) -> crate::Message {
+fn drifts(aim: Aim) -> Message {
     let direction = if aim.bound == Bound::AtMost { "rise" } else { "fall" };
     message!["martingale: the mean of ", aim.quantity, format!(" may {direction} in a round")]
 }
@@ -77,7 +80,7 @@ impl Keeping<'_> {
             match outcome {
                 Ok(triple) => kept.push(triple),
                 Err(failure) => {
-                    self.check_round(search, aim).map_err(|failure| Blame(drifts(aim), hint.origin).on(failure))?;
+                    self.check_round(search, aim, Blame(drifts(aim), hint.origin))?;
                     let side = if bound == Bound::AtMost { "an upper" } else { "a lower" };
                     let needs = " must be bounded, apart from a counter in it that never falls";
                     lost.push((
@@ -99,7 +102,7 @@ impl Keeping<'_> {
         let fitted = Fitted::new(search, self.pre, self.hinted.of.invariant, aim)?;
         let (rule, round) = self.round(search, fitted)?;
         let limit = estimate(search, self.pre, fitted.aim)?.limit;
-        let triple = rule.conclude(search, limit, self.ends.clone(), round)?;
+        let triple = fitted.conclude(search, rule, limit, self.ends.clone(), round)?;
         strengthen(entail(search, self.pre, triple.pre())?, triple)
     }
 
@@ -119,7 +122,7 @@ impl Keeping<'_> {
 
     /// That the mean keeps to the bound in one round, whatever becomes of it in the limit. Only a quantity with a
     /// floor or a ceiling has a mean to check.
-    fn check_round(&self, search: &mut Search, aim: Aim) -> Result<()> {
+    fn check_round(&self, search: &mut Search, aim: Aim, blame: Blame) -> Result<()> {
         let mut fits = Vec::new();
         for Aim { bound, quantity } in both_ways(aim)? {
             let floored = Aim { bound: Bound::AtMost, quantity };
@@ -133,7 +136,8 @@ impl Keeping<'_> {
             let Shape::And(invariant, _) = spec.post().shape() else { continue };
             if search.attempt(|search| auto::triple(search, spec.pre(), &self.hinted.body, invariant))?.is_ok() {
                 let mean = Aim { bound, ..fitted.aim }.at(rule.names().0.into())?;
-                return auto::triple(search, spec.pre(), &self.hinted.body, mean).map(drop);
+                let round = Target::Triple(spec.pre(), self.hinted.body.clone(), mean);
+                return Premise::new("round", round, blame).prove(search).map(drop);
             }
         }
         Ok(())

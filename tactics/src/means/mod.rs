@@ -18,10 +18,11 @@ mod martingales;
 mod multipliers;
 mod profile;
 mod sums;
+pub(crate) mod tactics;
 
-pub(crate) use carry::run;
+pub(crate) use carry::{run, run_branch};
 use dolp_kernel::build::{ge, le, max, min};
-use dolp_kernel::{Assertion, Bound, Entailment, Op, Shape, Term};
+use dolp_kernel::{Assertion, Bound, Entailment, Op, Role, Shape, Syntax, Term, Var};
 pub(crate) use events::{by_events, from_conjunction};
 pub(crate) use martingales::with_martingales;
 
@@ -66,6 +67,10 @@ enum Side {
 }
 
 impl Side {
+    fn opposite(self) -> Self {
+        if self == Self::Above { Self::Below } else { Self::Above }
+    }
+
     fn within(self, value: Term, limit: Term) -> Result<Term> {
         Ok(if self == Self::Above { le(value, limit)? } else { ge(value, limit)? })
     }
@@ -85,6 +90,12 @@ impl Side {
             None => min(first, second)?,
         })
     }
+}
+
+/// The program variables of the terms.
+fn state_of(terms: &[Term]) -> Vec<Var> {
+    let variables = terms.iter().flat_map(|term| term.variables()).filter(|var| var.role() == Role::Program);
+    variables.collect::<indexmap::IndexSet<_>>().into_iter().collect()
 }
 
 /// Whether the solver quickly proves a formula that may well be false.

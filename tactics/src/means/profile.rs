@@ -1,15 +1,20 @@
 //! Functions of an index whose mean over a range has a closed form.
 
-use dolp_kernel::build::{add, and, between, div, eq, ge, implies, ite, le, mul, sub, sum_of, times};
+use dolp_kernel::build::{add, all_of, and, between, div, eq, ge, implies, ite, le, mul, ne, sub};
 use dolp_kernel::{Binder, Fact, Fold, Op, Role, Sort, Structural, Syntax, Term, Var, Weights};
 use indexmap::IndexSet;
 
+use super::holds;
 use crate::algebra::Polynomial;
-use crate::derive::{conjuncts, resolve};
+use crate::derive::resolve;
 use crate::entail::solve;
 use crate::search::Search;
 use crate::solver::{Induction, replace};
 use crate::{Result, solver};
+
+/// Past these, an event is not taken apart.
+const MOST_PLACES: usize = 4;
+const DEEPEST_EVENT: usize = 12;
 
 /// The range of a `uniform` or `weighted` family.
 #[derive(Clone, Copy)]
@@ -22,6 +27,37 @@ pub(super) struct Range {
 /// No other term has variables of this name.
 fn private(serial: usize, sort: Sort) -> Var {
     Var::new("·s", serial as u32, sort, Role::Logical)
+}
+
+/// The first branch of a conditional whose test is known to hold, or else the conditional.
+fn settled(search: &mut Search, conditional: Term) -> Result<Term> {
+    Ok(if holds(search, conditional.args()[0])? { conditional.args()[1] } else { conditional })
+}
+
+/// The few indices at which an event can hold, if its form shows them.
+fn places(event: Term, index: Var) -> Option<IndexSet<Term>> {
+    let all = |events: &[Term]| events.iter().map(|&each| places(each, index)).collect::<Option<Vec<_>>>();
+    let found = match (event.op(), event.args()) {
+        _ if !event.mentions(index) || event.depth() > DEEPEST_EVENT => return None,
+        (Op::And, parts) => return parts.iter().find_map(|&part| places(part, index)),
+        (Op::Or, parts) => all(parts)?,
+        (Op::Eq, &[left, right]) => {
+            let (varying, fixed) = if left.mentions(index) { (left, right) } else { (right, left) };
+            let equals = |value: Term| eq(value, fixed).ok();
+            match (varying.op(), varying.args()) {
+                (Op::Ite, &[test, yes, no]) => {
+                    vec![places(and(test, equals(yes)?).ok()?, index)?, places(equals(no)?, index)?]
+                }
+                // Where an index wraps around, it mostly does so once.
+                (Op::Mod, &[value, modulus]) => {
+                    all(&[equals(value)?, equals(sub(value, modulus).ok()?)?, equals(add(value, modulus).ok()?)?])?
+                }
+                _ => return Some([solve(index, left, right)?].into()),
+            }
+        }
+        _ => return None,
+    };
+    Some(found.into_iter().flatten().collect()).filter(|all: &IndexSet<Term>| all.len() <= MOST_PLACES)
 }
 
 impl Range {
@@ -59,7 +95,7 @@ pub(super) struct Profile {
 }
 
 impl Profile {
-    pub(super) fn of(term: Term, index: Var, range: Range) -> Result<Option<Self>> {
+    pub(super) fn of(search: &mut Search, term: Term, index: Var, range: Range) -> Result<Option<Self>> {
         let (mut indicators, mut seen, mut waiting) = (Vec::new(), IndexSet::new(), vec![term]);
         while let Some(term) = waiting.pop() {
             match term.op() {
@@ -68,19 +104,22 @@ impl Profile {
                 _ => waiting.extend(term.args()),
             }
         }
+        // The indicator of a negated equation is 1 at all places but one.
+        let is_negated = |indicator: Term| *indicator.args()[0].op() == Op::Not;
         let only = |raised: Option<Term>| {
-            let set = |term, &each| replace(term, each, i64::from(Some(each) == raised).into());
+            let set = |term, &each| replace(term, each, i64::from((Some(each) == raised) != is_negated(each)).into());
             Polynomial::of(indicators.iter().try_fold(term, set)?)
         };
         let (smooth, mut spikes) = (only(None)?, Vec::new());
         for &indicator in &indicators {
-            let event = indicator.args()[0];
-            let mut equations = conjuncts(event).into_iter().filter(|part| *part.op() == Op::Eq);
-            let Some(place) = equations.find_map(|part| solve(index, part.args()[0], part.args()[1])) else {
-                return Ok(None);
-            };
+            let event = if is_negated(indicator) { indicator.args()[0].args()[0] } else { indicator.args()[0] };
+            let Some(places) = places(event, index) else { return Ok(None) };
             let height = only(Some(indicator))?.minus(&smooth).term()?;
-            spikes.push((place, ite(event, height, 0)?.substitute(&[(index, place)])?));
+            for (count, &place) in places.iter().enumerate() {
+                let is_new = places.iter().take(count).map(|&earlier| ne(place, earlier));
+                let happens = all_of([event.substitute(&[(index, place)])].into_iter().chain(is_new));
+                spikes.push((place, settled(search, ite(happens, height, 0)?)?));
+            }
         }
         let mut coefficients = vec![Polynomial::default()];
         for (factors, coefficient) in smooth.monomials() {
@@ -98,8 +137,8 @@ impl Profile {
 
     /// The polynomial, with these values for the index and its square.
     fn smooth(&self, first: Term, second: Term) -> Result<Term> {
-        let terms = self.coefficients.iter().zip([1.into(), first, second]);
-        Ok(sum_of(terms.map(|(&coefficient, power)| times(coefficient, power)))?)
+        let mut terms = self.coefficients[1..].iter().zip([first, second]);
+        Ok(terms.try_fold(self.coefficients[0], |sum, (&coefficient, power)| add(sum, mul(coefficient, power)))?)
     }
 
     pub(super) fn each(&self) -> Result<Binder<Term>> {
@@ -114,24 +153,33 @@ impl Profile {
         self.smooth(middle, add(mul(middle, middle), div(sub(mul(size, size), 1), 12))?)
     }
 
-    /// The spikes in the range, added to `start`. Where no weights are given, each is divided by the `size`.
-    fn with_spikes(&self, start: Term, range: Range, size: Option<Term>) -> Result<Term> {
-        let spike = |sum, &(place, height): &(Term, Term)| {
+    /// What each spike adds, if it is in the range. Where no weights are given, it is divided by the `size`.
+    fn weighed(&self, range: Range, size: Option<Term>) -> Result<Vec<Term>> {
+        let spike = |&(place, height): &(Term, Term)| {
             let weighed = match (range.weights, size) {
                 (Weights::Given(weight), _) => mul(weight.at(place), height)?,
                 (_, Some(size)) => div(height, size)?,
                 _ => height,
             };
-            add(sum, ite(between(range.low, place, range.high), weighed, 0))
+            Ok(ite(between(range.low, place, range.high), weighed, 0)?)
         };
-        Ok(self.spikes.iter().try_fold(start, spike)?)
+        self.spikes.iter().map(spike).collect()
     }
 
-    pub(super) fn mean(&self, range: Range) -> Result<Term> {
-        self.with_spikes(self.smooth_mean(range)?, range, Some(range.size()?))
+    fn with_spikes(&self, start: Term, range: Range, size: Option<Term>) -> Result<Term> {
+        Ok(self.weighed(range, size)?.into_iter().try_fold(start, add)?)
     }
 
-    /// That [`Range::mean`] is [`Self::mean`], if the weights are valid. It is proved for variables in place of the
+    /// The mean, without the conditions that the facts in scope settle.
+    pub(super) fn mean(&self, search: &mut Search, range: Range) -> Result<Term> {
+        let mut mean = self.smooth_mean(range)?;
+        for spike in self.weighed(range, Some(range.size()?))? {
+            mean = add(mean, settled(search, spike)?)?;
+        }
+        Ok(mean)
+    }
+
+    /// That [`Range::mean`] has a closed form, if the weights are valid. It is proved for variables in place of the
     /// terms, which keeps their insides from the solver.
     pub(super) fn lemma(&self, search: &mut Search, range: Range) -> Result<Fact> {
         #[derive(PartialEq, Eq, Hash)]

@@ -29,10 +29,11 @@ pub(super) fn summed(search: &mut Search, family: Family, aim: Aim) -> Result<Su
     let general = conjuncts(part.possible).into_iter().filter(|each| !each.mentions(index));
     let possible = jointly(general.chain(weights_condition(search, family.assertion()?)?))?;
     let varies = part.limit.mentions(index);
-    let profile = if varies { Profile::of(part.limit, index, range).unwrap_or_default() } else { None };
+    let profile = |search: &mut Search| Profile::of(search, part.limit, index, range);
+    let profile = if varies { search.attempt(profile)?.unwrap_or_default() } else { None };
     let each = profile.as_ref().map_or_else(|| Ok(Binder::new(index, part.limit)?), Profile::each)?;
     let limit = match &profile {
-        Some(profile) => profile.mean(range)?,
+        Some(profile) => profile.mean(search, range)?,
         None if varies => range.mean(each)?,
         None => part.limit,
     };

@@ -11,7 +11,7 @@ use crate::{Failure, Goal, Program, ProgramForm, Result, Target, auto, message};
 pub(crate) struct Subgoal {
     label: &'static str,
     target: Target,
-    variable: Option<Var>,
+    variables: Vec<Var>,
     assumption: Option<Term>,
     /// A side condition is shown to the user only if `auto` cannot prove it.
     side: bool,
@@ -19,7 +19,7 @@ pub(crate) struct Subgoal {
 
 impl Subgoal {
     pub(crate) fn new(label: &'static str, target: Target) -> Self {
-        Self { label, target, variable: None, assumption: None, side: false }
+        Self { label, target, variables: Vec::new(), assumption: None, side: false }
     }
 
     pub(crate) fn triple(label: &'static str, pre: Assertion, program: &Program, post: Assertion) -> Self {
@@ -34,8 +34,9 @@ impl Subgoal {
         Self::side(label, Target::Entailment(source, target))
     }
 
-    pub(crate) fn for_all(self, variable: Option<Var>, assumption: Option<Term>) -> Self {
-        Self { variable, assumption: assumption.filter(|&formula| formula != true.into()), ..self }
+    pub(crate) fn for_all(mut self, variable: Option<Var>, assumption: Option<Term>) -> Self {
+        self.variables.extend(variable);
+        Self { assumption: assumption.filter(|&formula| formula != true.into()), ..self }
     }
 }
 
@@ -47,12 +48,12 @@ pub(crate) fn from_premises<P: Into<AnyProof>>(
     justify: impl Fn(&mut Search, Proofs) -> Result<P> + Send + Sync + 'static,
 ) -> Result<Refinement> {
     let (mut settled, mut open) = (Vec::new(), Vec::new());
-    for Subgoal { label, target, variable, assumption, side } in premises {
+    for Subgoal { label, target, variables, assumption, side } in premises {
         let assumed = assumption.map(assume).transpose()?;
         let prove = |search: &mut Search| search.knowing(assumed.as_slice(), |search| auto::prove(search, &target));
         let proof = if side { search.attempt(prove)?.ok() } else { None };
         if proof.is_none() {
-            let subgoal = variable.into_iter().fold(goal.then(label, target), Goal::with_variable);
+            let subgoal = variables.into_iter().fold(goal.then(label, target), Goal::with_variable);
             open.push(
                 assumption.into_iter().fold(subgoal, |subgoal, formula| subgoal.assuming(None, Claim::Fact(formula))),
             );
