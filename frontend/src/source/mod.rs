@@ -83,7 +83,11 @@ impl Source {
         if bytes.len() as u64 > MAX_FILE_SIZE {
             return Err(format!("it is larger than the limit of {} MiB for one file", MAX_FILE_SIZE >> 20));
         }
-        let (text, encoding) = encoding::decode(&bytes)?;
+        Source::decode(path, &bytes)
+    }
+
+    pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<Source, String> {
+        let (text, encoding) = encoding::decode(bytes)?;
         Ok(Source { encoding, ..Source::new(path, text) })
     }
 

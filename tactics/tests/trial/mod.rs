@@ -5,7 +5,8 @@
 //! new valid steps, and the near misses around them. Premises and side conditions are not proved: the exact
 //! semantics says whether they hold, so no tactic limits what is tried.
 //!
-//! `DOLP_TRIAL_STEPS` and `DOLP_TRIAL_SEED` make a longer or another walk, and `--nocapture` shows the counts.
+//! `DOLP_TRIAL_STEPS` and `DOLP_TRIAL_SEED` make a longer or another walk, `DOLP_TRIAL_RULE` keeps it to the rule of
+//! that name, and `--nocapture` shows the counts.
 
 mod case;
 mod entailments;
@@ -67,7 +68,9 @@ fn walk((rule, build): Figure, seed: u64, oracle: &mut Oracle, tally: &mut Tally
     let mut rng = Rng::with_seed(seed);
     let mut valid: Vec<Genes> = Vec::new();
     for step in 0..setting("DOLP_TRIAL_STEPS", STEPS) {
-        let genes = rng.choice(&valid).map(|genes| genes.mutated(&mut rng)).unwrap_or_default();
+        // Early steps are favoured: a walk drifts towards claims from `bot`, of which anything is true.
+        let parent = rng.choice(0..valid.len()).map(|at| at >> rng.u32(..=valid.len().ilog2()));
+        let genes = parent.map(|at| valid[at].mutated(&mut rng)).unwrap_or_default();
         let mut case = Case::new(rule, genes, oracle);
         // Where the syntax of a premise cannot be built, there is no step to rule on.
         let ruling = build(&mut case);
@@ -94,10 +97,15 @@ fn walk((rule, build): Figure, seed: u64, oracle: &mut Oracle, tally: &mut Tally
 
 #[test]
 fn every_rule_takes_true_premises_to_a_true_conclusion() {
-    let mut tallies: BTreeMap<_, _> = RuleName::ALL.iter().map(|&rule| (rule, Tally::default())).collect();
+    let only = std::env::var("DOLP_TRIAL_RULE").ok();
+    let rules = RuleName::ALL.iter().filter(|rule| only.as_ref().is_none_or(|name| *name == rule.to_string()));
+    let mut tallies: BTreeMap<_, _> = rules.map(|&rule| (rule, Tally::default())).collect();
     let (mut oracle, mut seeds) = (Oracle::default(), Rng::with_seed(setting("DOLP_TRIAL_SEED", 0)));
-    for figure in figures() {
-        walk(figure, seeds.u64(..), &mut oracle, tallies.get_mut(&figure.0).unwrap());
+    assert!(!tallies.is_empty(), "no rule is called {only:?}");
+    for (figure, seed) in figures().into_iter().map(|figure| (figure, seeds.u64(..))) {
+        if let Some(tally) = tallies.get_mut(&figure.0) {
+            walk(figure, seed, &mut oracle, tally);
+        }
     }
     println!("{:26} confirmed different   refused   vacuous undecided", "");
     let counts = |it: &Tally| [it.confirmed, it.conclusions.len(), it.refused, it.vacuous, it.undecided];

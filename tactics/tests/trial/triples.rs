@@ -29,7 +29,7 @@ pub const FIGURES: &[Figure] = &[
         let (pre, weight) =
             (case.assertion("[r = 1/3] | [true] | [r = 1/3] +[1/2] top"), case.term("1/3 | 3/2 | p | r"));
         let bias = case.term("r");
-        let bias = case.one_of(&[bias, weight]);
+        let bias = case.one_of(&[weight, bias]);
         let knows = case.entails(pre, Assertion::sure(eq(bias, weight))?)?;
         let (left, right) =
             (branch(case, pre, "n := 0", "[n = 0] | top")?, branch(case, pre, "n := 1", "[n = 1] | top")?);
