@@ -63,3 +63,65 @@ fn a_file_that_is_too_large_names_the_limit() {
     let run = Folder::with(&[("a.dolp", &" ".repeat(17 << 20))]).run(&["check", "a.dolp"]);
     assert!(run.code == 2 && run.stdout.contains("limit of 16 MiB"), "{run}");
 }
+
+/// All that a check on a small budget says of a claim, which must stay unknown.
+fn given_up_on(declarations: &str) -> String {
+    let script = format!("var x : int var b : bool var a : [int]\n{declarations} by auto\nlemma after : 1 < 2 by auto");
+    let run = Folder::with(&[("a.dolp", &script)]).run(&["check", "--json", "--budget", "200000", "a.dolp"]);
+    assert_eq!(run.statuses(), ["big unknown", "after proved"], "{run}");
+    run.stdout
+}
+
+fn triple(command: &str, post: &str) -> String {
+    format!("theorem big : {{ [true] }} {command} {{ {post} }}")
+}
+
+fn applied_twice() -> String {
+    doubling("def d0(k : int) = k + 1", |at, last| format!("def d{at}(k : int) = d{last}(d{last}(k))"))
+}
+
+#[test]
+fn a_claim_that_is_too_large_to_work_out_names_the_limit() {
+    let claims = [
+        ("lemma big : 9^9^9^9^9 mod 1000003 = 5".to_owned(), "limit of 65536 bits"),
+        ("lemma big : (((x + a[1] + 1)^64)^64)^64 != 2".to_owned(), "limit on the size of a polynomial"),
+        (triple("x <- 1..10^15", "[x < 10^15]"), "more values than the limit of 1000000"),
+        (triple("a := []; a[10^12] := 1", "[len(a) = 1]"), "limit of 1000000 cells"),
+        (triple("x := 0; while x < 10^12 { x := x + 1 }", "[x > 0]"), "`--budget` raises the limit"),
+        (triple("x := 2; while true { x := x * x }", "[x > 0]"), "limit of 65536 bits"),
+        (triple("b := true; while b unroll 1000000000000 { b := flip(1/2) }", "[not b]"), "limit of 1000 unrolled"),
+    ];
+    for (claim, limit) in claims {
+        let said = given_up_on(&claim);
+        assert!(said.contains(limit), "{claim}: {said}");
+    }
+}
+
+#[test]
+fn work_that_would_not_end_runs_out_of_its_budget() {
+    let claims = [
+        triple(&"x := x * x + x; ".repeat(200), "[x >= 0]"),
+        format!("{} lemma big : d59(x) > x", applied_twice()),
+        format!("{} {}", applied_twice(), triple("x := d59(0)", "[x > 0]")),
+    ];
+    for claim in claims {
+        let said = given_up_on(&claim);
+        assert!(said.contains("`--budget` raises it"), "{claim}: {said}");
+    }
+}
+
+#[test]
+fn a_run_that_is_too_large_names_the_limit() {
+    let folder = Folder::with(&[("a.dolp", &format!("var x : int var a : [int] {}", applied_twice()))]);
+    let programs = [
+        ("x := 9^9^9^9^9", "limit of 65536 bits"),
+        ("x := 2; while true { x := x * x }", "limit of 65536 bits"),
+        ("x <- 1..10^15", "more values than the limit of 1000000"),
+        ("a[10^12] := 1", "limit of 1000000 cells"),
+        ("x := d59(0)", "`--budget` raises it"),
+    ];
+    for (program, limit) in programs {
+        let run = folder.run(&["run", "a.dolp", program, "--budget", "50000"]);
+        assert!(run.stdout.contains(limit), "{program}: {run}");
+    }
+}

@@ -149,6 +149,11 @@ impl Attempt {
             return refuted;
         }
         failure.message = format!("`{}` is not proved: {}", self.name.text, failure.message);
+        let limit = guarded(|| {
+            let claim = self.statement.claimed.targets[0].claim()?;
+            Ok(dolp_tactics::refute::limit_passed(claim, &self.interpreter.settings))
+        });
+        failure.notes.extend(limit.ok().flatten().map(|limit| format!("the claim is too large to work out: {limit}")));
         Verdict::unproved(Status::Unknown, vec![failure])
     }
 

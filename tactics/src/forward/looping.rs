@@ -130,8 +130,10 @@ fn unroll(search: &mut Search, store: &Store, program: &Program, rounds: i64, li
         return Err(Failure::new(FailureKind::Limit, limit).at(origin));
     }
     if rounds <= 0 {
-        let running =
-            message!["nothing is claimed of the runs that are still in this loop after the last unrolled round"];
+        let running = message![format!(
+            "nothing is claimed of the runs that are still in this loop after the last unrolled round; \
+             with no hint the limit is {UNHINTED_ROUNDS} rounds, and `unroll` sets it"
+        )];
         search.memory::<Divergences>().0.push((running, origin));
         let unrolled =
             commands::only_if_not(search, store, *guard, &Program::seq([body.clone(), program.clone()])?, live)?;

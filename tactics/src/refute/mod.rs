@@ -4,6 +4,7 @@
 //! has its own budget of steps, so that giving up on a true claim is quick.
 
 mod candidates;
+mod oversize;
 mod pool;
 mod round;
 mod solutions;
@@ -12,6 +13,7 @@ use dolp_kernel::{Claim, Role, Shape, Statement, Syntax, Term, Value, Var, build
 use indexmap::IndexSet;
 
 use self::candidates::Clues;
+pub use self::oversize::limit_passed;
 pub use self::round::{BadRound, bad_round};
 use self::solutions::solutions;
 use crate::search::FIRST_SERIAL;

@@ -11,6 +11,8 @@ use crate::{Result, solver};
 
 /// A closed term that takes longer than this to evaluate is left as it is.
 const EVALUATION_STEPS: u64 = 2_000_000;
+/// What it costs to find that a polynomial is too large to multiply out.
+const OVERSIZED_STEPS: u64 = 20_000;
 
 #[derive(Default)]
 struct Simplified(FxHashMap<Term, Fact>);
@@ -79,8 +81,8 @@ fn simple_head(search: &mut Search, term: Term) -> Result<Option<Fact>> {
     }
     match (term.op(), term.args()) {
         (Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div, _) => {
-            let Ok(normal) = Polynomial::of(term) else { return Ok(None) };
-            search.spend(normal.monomials().len() as u64)?;
+            let Ok(normal) = Polynomial::of(term) else { return search.spend(OVERSIZED_STEPS).map(|()| None) };
+            search.spend(normal.monomials().map(|each| 1 + each.0.len() as u64 / 4).sum())?;
             // Multiplying out a product of sums hides the signs of its factors from the solver.
             let grows =
                 *term.op() != Op::Add && *term.op() != Op::Sub && normal.monomials().any(|each| each.0.len() > 1);

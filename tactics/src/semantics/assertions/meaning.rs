@@ -12,6 +12,8 @@ pub(super) const DIVERGENCE: usize = 0;
 
 /// A longer range under `demonic` is first searched for the few indices that differ.
 const SHORT_RANGE: i64 = 64;
+/// What each part of a mixture over a range costs, beside its formulas.
+const PART_TICKS: usize = 128;
 
 /// Which way to err where a formula cannot be decided.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -170,7 +172,7 @@ impl Meaning<'_> {
             this.within(part, scope, inexact)
         };
         if let (Some((low, high)), Weights::Uniform | Weights::Given(_)) = (&range, family.weights) {
-            range_size(low, high)?;
+            self.budget.tick(PART_TICKS * range_size(low, high)? as usize)?;
             let (values, weight): (Vec<_>, _) =
                 (integers(low, high).map(Value::Number).collect(), family.weight()?.at(index)?);
             let weigh = |value: &Value| {

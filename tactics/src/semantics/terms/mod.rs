@@ -41,6 +41,8 @@ pub struct Evaluator {
     frame: Vec<Option<Value>>,
     compiled: FxHashMap<Term, Code>,
     calls: FxHashMap<(Definition, Vec<Value>), Value>,
+    /// How deep an analysis of a formula has gone.
+    depth: usize,
 }
 
 /// A variable for a binder inside `scope` that hides nothing there.
@@ -244,7 +246,7 @@ impl Evaluator {
         if !body.has_call {
             return self.run(body, budget);
         }
-        budget.tick(4 + args.iter().map(size).sum::<usize>())?;
+        budget.tick(32 + args.iter().map(size).sum::<usize>())?;
         let key = (definition, args);
         if let Some(value) = self.calls.get(&key) {
             return Ok(value.clone());

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use dolp_kernel::{Fold, Op, Rational, Sort, Syntax, Term, Value, Var};
+use dolp_kernel::{Fold, Op, Rational, Sort, Syntax, Term, Value, Var, limits};
 
 use super::{Evaluator, integers, open, range_size};
 use crate::semantics::{Budget, Result, Stop};
@@ -160,6 +160,21 @@ impl Evaluator {
 
     /// An interval that holds every value of a numeric variable that gives the formula the wanted truth.
     pub(crate) fn bounds(&mut self, var: Var, formula: Term, wanted: bool, budget: &mut Budget) -> Result<Interval> {
+        Ok(self.deeper(|this| this.bounds_here(var, formula, wanted, budget))?.unwrap_or_default())
+    }
+
+    /// Unfolded, definitions that apply each other can be exponentially deep. The analysis stops short of that.
+    fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        if self.depth == limits::DEPTH {
+            return Ok(None);
+        }
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result.map(Some)
+    }
+
+    fn bounds_here(&mut self, var: Var, formula: Term, wanted: bool, budget: &mut Budget) -> Result<Interval> {
         budget.tick(LOOK)?;
         let (parts, all_needed): (Vec<_>, _) = match (formula.op(), formula.args()) {
             _ if !formula.mentions(var) => return Ok(Interval::default()),
@@ -191,7 +206,13 @@ impl Evaluator {
 
     /// Adds the places where this formula may turn. Variables with no value make the answer incomplete.
     pub(crate) fn find_turns(&mut self, formula: Term, turns: &mut Turns, budget: &mut Budget) -> Result<()> {
-        budget.tick(LOOK)?;
+        let followed = self.deeper(|this| this.find_turns_here(formula, turns, budget))?;
+        turns.complete &= followed.is_some();
+        Ok(())
+    }
+
+    fn find_turns_here(&mut self, formula: Term, turns: &mut Turns, budget: &mut Budget) -> Result<()> {
+        budget.tick(LOOK * formula.depth().div_ceil(8))?;
         match (formula.op(), formula.args()) {
             _ if !formula.mentions(turns.var) => {}
             (Op::Compare(_) | Op::Eq, &[a, b]) if a.sort().is_number() => {
@@ -256,7 +277,13 @@ impl Evaluator {
 
     /// Lines such that, between any two turns, the term follows one of them.
     fn lines(&mut self, term: Term, turns: &mut Turns, budget: &mut Budget) -> Result<Vec<Line>> {
-        budget.tick(LOOK)?;
+        let lines = self.deeper(|this| this.lines_here(term, turns, budget))?;
+        turns.complete &= lines.is_some();
+        Ok(lines.unwrap_or_default())
+    }
+
+    fn lines_here(&mut self, term: Term, turns: &mut Turns, budget: &mut Budget) -> Result<Vec<Line>> {
+        budget.tick(LOOK * term.depth().div_ceil(8))?;
         let constants = |values: Vec<Value>| {
             let number = |value| if let Value::Number(number) = value { Some(Line::constant(number)) } else { None };
             values.into_iter().filter_map(number).collect::<Vec<_>>()

@@ -42,7 +42,10 @@ impl Engine<'_> {
                     Ok(resolve([definition.clone(), specialize(cells, position)?], cell)?)
                 }));
             }
-            (Op::List(_), _) => self.state(define(list)?),
+            (Op::List(_), _) => {
+                self.spend(list.args().len() as u64)?;
+                self.state(define(list)?);
+            }
             (Op::Table(_, cells), [_, _]) if cells.len() <= SHORT_TABLE => {
                 for position in 1..=cells.len() as i64 {
                     self.register(index(list, position)?);
@@ -95,6 +98,7 @@ impl Engine<'_> {
             (Op::Table(_, cells), _) => cells.len().min(SHORT_TABLE),
             _ => return Ok(()),
         };
+        self.spend(4 * written as u64)?;
         self.register(len(list)?);
         for position in 1..=written as i64 {
             self.register(index(list, position)?);
