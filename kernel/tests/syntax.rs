@@ -106,6 +106,8 @@ fn binders() {
 fn substitution_is_simultaneous_and_sorted() {
     let swap = [(var("n"), term("m")), (var("m"), term("n"))];
     assert_eq!(term("n < m + k").substitute(&swap), Ok(term("m < n + k")));
+    let twice = [(var("n"), term("1")), (var("n"), term("2"))];
+    assert_eq!(term("n < m").substitute(&twice), Ok(term("1 < m")));
     assert_eq!(command("n := n").substitute(&swap), Ok(command("n := m")));
     assert_eq!(term("n = n").substitute(&[(var("n"), term("1/2"))]).err(), ILL_SORTED);
 }
