@@ -1,6 +1,6 @@
 //! What the language means: scopes, linked clauses, and the tactic language.
 
-use crate::support::{check, check_json};
+use crate::support::{Folder, check, check_json};
 
 fn assert_proved(script: &str) {
     let run = check(script);
@@ -84,4 +84,21 @@ fn a_binder_in_a_tactic_does_not_capture_its_argument() {
          lemma l : true proof claim(k); auto qed",
     );
     assert_eq!(run.statuses(), ["l unknown"]);
+}
+
+#[test]
+fn no_verdict_is_given_on_a_reading_that_the_author_may_not_have_meant() {
+    let library = [("p.dolp", "param n : int where n > 0"), ("q.dolp", "param n : int where n < 0")];
+    for script in [
+        "lemma l (p, q : bool) : p ==> q <==> p and q by auto",
+        "def c = 7\n% 2\nlemma l : c = 7 by auto",
+        "param k : int where k > zero lemma l : k > -5 by auto",
+        "import \"p.dolp\" import \"q.dolp\" lemma l : n = 7 by auto",
+    ] {
+        let run = Folder::with(&[library[0], library[1], ("a.dolp", script)]).run(&["check", "--json", "a.dolp"]);
+        assert_eq!((run.code, run.statuses()), (2, vec!["l unknown".to_owned()]), "{script}");
+    }
+    let bracketed = "lemma l (p, q : bool) : p ==> (q <==> p and q) by auto";
+    assert_eq!(check_json(bracketed).statuses(), ["l proved"]);
+    assert_eq!(check_json("lemma l : true // note\u{2028}and false\nby auto").statuses(), ["l refuted"]);
 }

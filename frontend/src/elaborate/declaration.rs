@@ -57,7 +57,13 @@ pub(crate) fn declare(
         let formula = elaborator.rigid(clause, Sort::BOOL, "a `where` clause");
         let notation = elaborator.notation;
         environment.notation.absorb(notation);
-        errors.extend(formula.map(|formula| environment.add_clause(formula, clause.span)).err());
+        match formula {
+            Ok(formula) => environment.add_clause(formula, clause.span),
+            Err(error) => {
+                errors.push(error);
+                declaration.names().iter().for_each(|name| environment.spoil(&name.text));
+            }
+        }
     }
     stated
 }

@@ -93,6 +93,10 @@ impl Elaborator<'_> {
             ExprKind::Not(inner) => made(build::not(self.formula(inner)?), Sort::BOOL),
             ExprKind::And(parts) => made(build::all_of(self.formulas(parts)?), Sort::BOOL),
             ExprKind::Or(parts) => made(build::any_of(self.formulas(parts)?), Sort::BOOL),
+            // Parentheses widen a span, so a bracketed equivalence starts before its left side.
+            ExprKind::Implies(_, to) if matches!(&*to.kind, ExprKind::Iff(left, _) if left.span.start == to.span.start) => {
+                Err(Diagnostic::error(span, "mixing `==>` and `<==>` needs parentheses"))
+            }
             ExprKind::Implies(from, to) => made(build::implies(self.formula(from)?, self.formula(to)?), Sort::BOOL),
             ExprKind::Iff(left, right) => made(build::eq(self.formula(left)?, self.formula(right)?), Sort::BOOL),
             ExprKind::If(test, yes, no) => {

@@ -114,6 +114,13 @@ impl Environment {
         }
     }
 
+    /// Makes a name useless, so that no verdict is given on a meaning that its author may not have intended.
+    pub(super) fn spoil(&mut self, name: &str) {
+        if let Some(symbol) = self.positions.get(name).map(|&position| &mut self.symbols[position]) {
+            *symbol = Arc::new(Symbol { name: name.to_owned(), meaning: Meaning::Broken, ..**symbol });
+        }
+    }
+
     pub(super) fn add_clause(&mut self, formula: Term, span: Span) {
         self.clauses.push(Clause { formula, span, parameters: formula.variables() });
     }
@@ -123,7 +130,10 @@ impl Environment {
         let known: FxHashSet<Span> = self.clauses.iter().map(|clause| clause.span).collect();
         self.clauses.extend(other.clauses.iter().filter(|clause| !known.contains(&clause.span)).cloned());
         self.notation.absorb(other.notation.clone());
-        let clashes = other.symbols.iter().filter_map(|symbol| self.add(Arc::clone(symbol)).err());
+        let clashes = other
+            .symbols
+            .iter()
+            .filter_map(|symbol| self.add(Arc::clone(symbol)).inspect_err(|_| self.spoil(&symbol.name)).err());
         let at_import = |mut clash: Diagnostic| {
             let again = std::mem::replace(&mut clash.span, place);
             clash.label("this brings it in").related(again, "declared again")

@@ -200,7 +200,8 @@ impl Token {
 
 fn line_comment(lexer: &mut Lexer<Token>) {
     let rest = lexer.remainder();
-    lexer.bump(rest.find(['\r', '\n']).unwrap_or(rest.len()));
+    // An editor may show any of these as the end of the line, and what follows as code.
+    lexer.bump(rest.find(['\r', '\n', '\u{B}', '\u{C}', '\u{2028}', '\u{2029}', '\u{85}']).unwrap_or(rest.len()));
 }
 
 fn block_comment(lexer: &mut Lexer<Token>) -> bool {

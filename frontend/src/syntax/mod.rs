@@ -48,6 +48,10 @@ pub(crate) fn parse_script(file: FileId, text: &str) -> Script {
             && let (whole, None) = parse_declaration(&mut builder, &rest[..stray], None)
         {
             (length, declaration, error) = (stray, whole, None);
+            // The stray word may also have been meant to continue it, and then its first half means something else.
+            if matches!(rest[0].token, Token::Def | Token::Assertion | Token::Param) {
+                *declaration.kind = DeclarationKind::Broken(declared_names(&builder, &rest[..stray]));
+            }
         }
         script.declarations.push(declaration);
         script.errors.extend(error);
