@@ -46,7 +46,7 @@ fn a_true_claim_with_a_bad_hint_is_unknown_and_gets_a_state_that_breaks_the_hint
     );
     let notes = run.json()["diagnostics"][0]["notes"].to_string();
     assert!(
-        run.statuses() == ["t unknown"] && notes.contains("start: x = 1") && notes.contains("end: x = -2"),
+        run.statuses() == ["t unknown"] && notes.contains("a round from x = 1") && notes.contains("can end in x = -2"),
         "{run}"
     );
 }

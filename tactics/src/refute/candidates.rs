@@ -4,6 +4,7 @@ use dolp_kernel::{Node, Op, Rational, Sort, Syntax, Term, Value, Var, build};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
+use crate::derive::value_name;
 use crate::semantics::terms::{Interval, Turns, if_known};
 use crate::semantics::{Budget, Evaluator, Result, State};
 
@@ -47,8 +48,11 @@ impl Clues {
 
     /// The solver names the value that a variable has at some point after the variable itself.
     fn suggestion(&self, var: Var) -> Option<Value> {
-        let namesake =
-            || self.model.iter().find(|(each, value)| each.name() == var.name() && var.sort().contains(value));
+        let namesake = || {
+            self.model.iter().find(|(each, value)| {
+                [var.name(), value_name(var)].contains(&each.name()) && var.sort().contains(value)
+            })
+        };
         let exact = self.model.iter().find(|(each, value)| *each == var && var.sort().contains(value));
         exact.or_else(namesake).filter(|_| self.follows_model).map(|(_, value)| value.clone())
     }

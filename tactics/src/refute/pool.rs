@@ -53,6 +53,10 @@ fn parts(assertion: Assertion, depth: u32, evaluator: &mut Evaluator, budget: &m
         Shape::Mean(bound, quantity, limit) => {
             let sign = if bound == Bound::Gain { true.into() } else { build::ge(quantity, 0)? };
             found.extend([build::le(quantity, limit)?, build::gt(quantity, limit)?].map(|side| vec![sign, side]));
+            // A lower bound on a mean can be met by one rare and huge value.
+            if bound != Bound::AtMost {
+                found.push(vec![build::gt(quantity, build::mul(1_000_000, build::max(limit, 1)))?]);
+            }
         }
         Shape::And(left, right) => {
             let (left, right) = (parts(left, depth, evaluator, budget)?, parts(right, depth, evaluator, budget)?);
