@@ -87,7 +87,7 @@ fn a_claim_that_is_too_large_to_work_out_names_the_limit() {
         ("lemma big : (((x + a[1] + 1)^64)^64)^64 != 2".to_owned(), "limit on the size of a polynomial"),
         (triple("x <- 1..10^15", "[x < 10^15]"), "more values than the limit of 1000000"),
         (triple("a := []; a[10^12] := 1", "[len(a) = 1]"), "limit of 1000000 cells"),
-        (triple("x := 0; while x < 10^12 { x := x + 1 }", "[x > 0]"), "`--budget` raises the limit"),
+        (triple("x := 0; while x < 10^12 { x := x + 1 }", "[x = 5]"), "`--budget` raises the limit"),
         (triple("x := 2; while true { x := x * x }", "[x > 0]"), "limit of 65536 bits"),
         (triple("b := true; while b unroll 1000000000000 { b := flip(1/2) }", "[not b]"), "limit of 1000 unrolled"),
     ];

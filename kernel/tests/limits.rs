@@ -223,3 +223,16 @@ fn rounding_with_many_denominators() {
     let literal = build::ge(sum_of(unknowns(400).map(fraction)), 0).unwrap();
     stops_at(Limit::Polynomial, Fact::by(FactRule::Farkas(vec![(Rational::ONE, literal)])));
 }
+
+#[test]
+fn a_call_costs_more_once_thousands_are_remembered() {
+    let same = Definition::new("same", vec![var("k")], term("k")).unwrap();
+    let each = Binder::new(var("k"), Term::new(Op::Call(same), [term("k")]).unwrap()).unwrap();
+    let cost = |calls: i64| {
+        let mut left = u64::MAX;
+        evaluate(each.fold(Fold::Sum, 1.into(), calls.into()).unwrap(), &[], &mut left).unwrap();
+        u64::MAX - left
+    };
+    let cheap = cost(4096) - cost(0);
+    assert_eq!(cost(3 * 4096) - cost(0), 3 * cheap + (1 + 2) * 4096);
+}

@@ -155,6 +155,8 @@ impl Evaluator<'_> {
             return Ok(known.clone());
         }
         let value = self.value(definition.body(), &key.1)?;
+        // A table that outgrows the processor's cache makes every call many times slower.
+        self.spend(self.calls.len() as u64 / 4096)?;
         if self.calls.len() == REMEMBERED_CALLS {
             self.calls.clear();
         }
