@@ -106,7 +106,8 @@ fn work_that_would_not_end_runs_out_of_its_budget() {
     ];
     for claim in claims {
         let said = given_up_on(&claim);
-        assert!(said.contains("`--budget` raises it"), "{claim}: {said}");
+        let names_the_flag = ["raise it with `--budget STEPS`", "`--budget` raises it"];
+        assert!(names_the_flag.iter().any(|advice| said.contains(advice)), "{claim}: {said}");
     }
 }
 

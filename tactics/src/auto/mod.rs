@@ -63,6 +63,9 @@ pub(crate) fn outlined(search: &mut Search, pre: Assertion, program: &Program, p
     pending.into_iter().try_fold(proved, |proved, after| weaken(proved, |_| Ok(after)))
 }
 
+/// One step in this many is left for running a program whose game has been solved.
+const AFTER_A_GAME: u64 = 20;
+
 fn whole(search: &mut Search, pre: Assertion, program: &Program, post: Assertion) -> Result<Triple> {
     if pre == Assertion::bot() || post == Assertion::top() {
         return search.apply(TripleRule::Trivial { pre, command: program.command(), post });
@@ -75,10 +78,14 @@ fn whole(search: &mut Search, pre: Assertion, program: &Program, post: Assertion
         Ok(triple) => return Ok(triple),
         Err(reason) => reason,
     };
-    by_running(search, pre, program, post).map_err(|failure| match failure.kind {
-        FailureKind::Cancelled => failure,
-        _ => reason,
-    })
+    // A game that was solved and did not give the claim has mostly shown it to be false.
+    let steps = if reason.kind == FailureKind::Unproved { search.steps_left() / AFTER_A_GAME } else { u64::MAX };
+    search.attempt_briefly(steps, |search| by_running(search, pre, program, post)).and_then(|outcome| outcome).map_err(
+        |failure| match failure.kind {
+            FailureKind::Cancelled => failure,
+            _ => reason,
+        },
+    )
 }
 
 /// Past this many combinations of drawn values, long ranges are first tried symbolically.

@@ -66,7 +66,8 @@ pub(super) fn merge_rows(
     keep: impl Fn(usize, Term) -> bool,
 ) -> Result<Entailment> {
     let (rows, source_openings) = flatten(source, levels)?;
-    search.spend(2 * rows.len() as u64)?;
+    let words = |mass: Term| mass.as_number().map_or(0, |mass| mass.bits() / 16);
+    search.spend(rows.iter().map(|&(mass, _)| 2 + words(mass)).sum())?;
     let mut merged: BTreeMap<Ordered<Assertion>, Vec<usize>> = BTreeMap::new();
     for (row, &(_, part)) in rows.iter().enumerate().filter(|&(row, &(mass, _))| keep(row, mass)) {
         merged.entry(Ordered(part)).or_default().push(row);

@@ -11,12 +11,12 @@ use super::function::{UNDEFINED, define, unfold};
 use super::glue::Glue;
 use super::model::{Model, as_start, exactly, explore, stopped};
 use super::reading::{Reading, rates};
-use super::start::{Cover, Source, Start, limit_of, relax};
+use super::start::{Cover, Source, Start, limit_of, relax, suffices};
 use super::unset;
 use crate::derive::{and_then, conjuncts, resolve, strengthen, weaken};
 use crate::search::Search;
 use crate::semantics::{Machine, NodeId, Stop};
-use crate::{Failure, Result, message};
+use crate::{Failure, Result, means, message};
 
 pub(super) struct Prover {
     pub(super) pre: Assertion,
@@ -97,9 +97,24 @@ impl Prover {
     ) -> Result<Triple> {
         let pass = Pass { bound, model: &self.model, region: &self.model.everything(), values };
         let derived = pass.whole(search, self.command, quantity)?;
-        let before = self.start.mean(search, &mut self.sources.iter(), (bound, &derived.pre), claimed)?;
+        let before = self.at_start(search, (bound, &derived.pre), claimed)?;
         let triple = derived.at(limit_of(before.target()))?;
         strengthen(before, triple)
+    }
+
+    fn at_start(&self, search: &mut Search, aim: (Bound, &Quantity), claimed: Term) -> Result<Entailment> {
+        let plain = search.attempt(|search| self.start.mean(search, &mut self.sources.iter(), aim, claimed))?;
+        if !means::has_means(search, self.pre)? {
+            return plain;
+        }
+        match (plain, search.attempt(|search| self.start.weighed(search, &self.sources, aim))?) {
+            (plain, Err(_)) => plain,
+            (Ok(plain), Ok(weighed)) => {
+                let enough = suffices(aim.0, limit_of(plain.target()), limit_of(weighed.target()))?;
+                Ok(if quickly(search, enough)?.is_some() { plain } else { weighed })
+            }
+            (Err(_), weighed) => weighed,
+        }
     }
 
     pub(super) fn event(&self, search: &mut Search, formula: Term) -> Result<Event> {

@@ -53,7 +53,7 @@ fn has_martingales(program: &Program) -> bool {
 }
 
 /// Whether it has means, or distributions side by side, which combine only through their means.
-fn has_means(search: &mut Search, assertion: Assertion) -> Result<bool> {
+pub(crate) fn has_means(search: &mut Search, assertion: Assertion) -> Result<bool> {
     let mut found = false;
     visit(search, assertion, &[], &mut |_, part, _| {
         found |= match part.shape() {

@@ -1,6 +1,6 @@
 //! Bounds a mean by Compare, from a conjunction of means, probabilities and sure facts.
 
-use dolp_kernel::build::{all_of, and, ge, implies, neg, sum_of, times};
+use dolp_kernel::build::{all_of, and, div, ge, implies, neg, sub, sum_of, times};
 use dolp_kernel::{Assertion, Bound, Comparison, Entailment, Term};
 
 use super::bound::compare;
@@ -18,6 +18,8 @@ use crate::{Failure, Result, message};
 const MOST_LESSONS: usize = 24;
 /// How many regions of the rigid variables may each have their own multipliers.
 const MOST_REGIONS: usize = 4;
+/// How many known means are tried alone.
+const MOST_RESTATED: usize = 6;
 
 /// `source ==> E[f] ~ limit`.
 pub(super) fn reaching(search: &mut Search, source: Assertion, aim: Aim, limit: Term) -> Result<Entailment> {
@@ -29,7 +31,18 @@ pub(super) fn reaching(search: &mut Search, source: Assertion, aim: Aim, limit: 
             return Ok(proof);
         }
     }
-    problem.by_regions(search, limit, MOST_REGIONS)
+    let failure = match search.attempt(|search| problem.by_regions(search, limit, MOST_REGIONS))? {
+        Ok(proof) => return Ok(proof),
+        Err(failure) => failure,
+    };
+    for combination in problem.restatements(limit)? {
+        if holds(search, problem.covers(&combination)?)?
+            && let Ok(proof) = search.attempt(|search| problem.prove(search, &combination, limit))?
+        {
+            return Ok(proof);
+        }
+    }
+    Err(failure)
 }
 
 /// The best bound that is found for all values of the rigid variables.
@@ -87,6 +100,30 @@ impl Problem {
     fn same_quantity(&self) -> Vec<Combination> {
         let same = |known: Aim| known.quantity == self.aim.quantity && known.side() == self.aim.side();
         (0..self.means.len()).filter(|&place| same(self.means[place].0)).map(|place| self.only(Some(place))).collect()
+    }
+
+    /// The aim may be one known mean, shifted or scaled, in a way that the corners do not show.
+    fn restatements(&self, limit: Term) -> Result<Vec<Combination>> {
+        let mut found = Vec::new();
+        for (place, &(known, known_limit)) in self.means.iter().enumerate().take(MOST_RESTATED) {
+            let mut alone = self.only(Some(place));
+            let constant = sub(limit, self.promised(&alone)?)?;
+            found.push(Combination { constant: Polynomial::of(constant)?.term()?, ..self.only(Some(place)) });
+            if known.side() == self.aim.side() && known_limit != 0.into() && known_limit != limit {
+                alone.multipliers[place] = div(limit, known_limit)?;
+                found.push(alone);
+            }
+        }
+        Ok(found)
+    }
+
+    /// That the combination bounds the aim's quantity in every state.
+    fn covers(&self, combination: &Combination) -> Result<Term> {
+        Ok(implies(and(combination.signs, self.known.formula()), self.covered(combination)?)?)
+    }
+
+    fn covered(&self, combination: &Combination) -> Result<Term> {
+        self.aim.side().within(self.aim.counted()?, self.combined(combination, |aim, _| aim.counted())?)
     }
 
     fn combined(&self, combination: &Combination, of: impl Fn(Aim, Term) -> Result<Term>) -> Result<Term> {
@@ -163,9 +200,7 @@ impl Problem {
             let symbolic = found.values.iter().filter(|value| !value.is_closed()).map(|&value| ge(value, 0));
             let signs = all_of(found.defined.map(Ok).into_iter().chain(symbolic))?;
             let combination = Combination { constant, multipliers: found.values, signs };
-            let covered =
-                self.aim.side().within(quantities[0], self.combined(&combination, |aim, _| aim.counted())?)?;
-            if holds(search, implies(and(signs, formula), covered)?)? || !space.learn_from(search, covered)? {
+            if holds(search, self.covers(&combination)?)? || !space.learn_from(search, self.covered(&combination)?)? {
                 return Ok(combination);
             }
         }

@@ -5,7 +5,7 @@
 //! a conditional is taken at each, so whatever is found here has still to be proved.
 
 use dolp_kernel::build::{Operand, all_of, mul, neg, not, sum_of};
-use dolp_kernel::{Op, Rational, Role, Sort, Syntax, Term, Value, Var, evaluate};
+use dolp_kernel::{Fold, Op, Rational, Role, Sort, Syntax, Term, Value, Var, evaluate};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
@@ -166,7 +166,8 @@ impl Space {
             let sides = walk.tests.iter().chain(&walk.walls).flat_map(|&(left, right)| [left, right]);
             let state = [&sample[..], &walk.inside].concat();
             let sizes = sides.chain(others.iter().copied()).filter_map(|side| Some(number_at(side, &state)?.abs()));
-            let beyond = &(&sizes.max().unwrap_or(Rational::ZERO).floor() + &7.into()) * &8.into();
+            let size = sizes.max().unwrap_or(Rational::ZERO).floor();
+            let beyond = &(&walk.outermost_wall(&sample, size) + &7.into()) * &8.into();
             space.sample = [sample, vec![(far(), Value::Number(beyond))]].concat();
             let start = Point { coordinates: Vec::new(), values: space.sample.clone() };
             walk.from(&mut space, &start);
@@ -243,6 +244,9 @@ impl Point {
             (Op::Abs, &[inner]) => {
                 self.piece(if number(inner)?.sign().is_ge() { inner } else { neg(inner).ok()? }, done)?
             }
+            (Op::Fold(Fold::Sum | Fold::Product), &[low, high]) if number(high)? < number(low)? => {
+                number(term)?.term().ok()?
+            }
             (Op::Call(_), _) => self.piece(unfolded(term)?, done)?,
             (op @ (Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::Pow), args) => {
                 let args = args.iter().map(|&arg| self.piece(arg, done)).collect::<Option<Vec<_>>>()?;
@@ -252,7 +256,7 @@ impl Point {
         };
         let piece = match (piece.op(), piece.args()) {
             _ if piece.is_closed() => number_at(piece, &Vec::new())?.term().ok()?,
-            (Op::Pow, &[_, exponent]) if exponent == 0.into() => 1.into(),
+            (Op::Pow, &[_, exponent]) if Polynomial::of(exponent).is_ok_and(|exponent| exponent.is_zero()) => 1.into(),
             _ => piece,
         };
         done.insert(term, piece);
@@ -274,6 +278,14 @@ struct Walk {
 }
 
 impl Walk {
+    /// How far out a power among the walls lies while no unknown exceeds `size`, or `size` if that is further.
+    fn outermost_wall(&self, sample: &Values, size: Rational) -> Rational {
+        let numbers = self.inside.iter().filter(|(var, _)| var.sort().is_number());
+        let state = numbers.map(|(var, _)| (*var, Value::Number(size.clone()))).chain(sample.iter().cloned()).collect();
+        let powers = self.walls.iter().flat_map(|&(left, right)| [left, right]).filter(|side| *side.op() == Op::Pow);
+        powers.filter_map(|side| Some(number_at(side, &state)?.abs().floor())).fold(size, Rational::max)
+    }
+
     /// Whether the point could be completed.
     fn from(&mut self, space: &mut Space, point: &Point) -> bool {
         let Some(&var) = space.unknowns.get(point.coordinates.len()) else { return space.add(point).is_some() };
@@ -306,17 +318,31 @@ impl Walk {
         }
         let later = space.unknowns[point.coordinates.len() + 1..].iter().filter(|later| later.sort().is_number());
         let earlier = point.coordinates.iter().copied().filter(|(var, value)| value.sort().fits(var.sort()));
-        let fixed: Vec<_> = earlier.chain(later.map(|&later| (later, 0.into()))).collect();
-        let boundary = |&(left, right): &(Term, Term)| {
-            let boundary = solve(var, left.substitute(&fixed).ok()?, right.substitute(&fixed).ok()?)?;
+        let earlier: Vec<_> = earlier.collect();
+        let fixed: Vec<_> = earlier.iter().copied().chain(later.clone().map(|&later| (later, 0.into()))).collect();
+        let crossing = |var: Var, (left, right): (Term, Term), fixed: &[(Var, Term)]| {
+            let boundary = solve(var, left.substitute(fixed).ok()?, right.substitute(fixed).ok()?)?;
             Some((number_at(boundary, &space.sample)?, boundary))
         };
+        let boundary = |&sides: &(Term, Term)| crossing(var, sides, &fixed);
+        // With `x <= i` and `i <= n`, the value `n` is a corner for `x` too.
+        let mut chained = Vec::new();
+        for &other in later {
+            let ties =
+                |(left, right): &&(Term, Term)| [var, other].iter().all(|&v| left.mentions(v) || right.mentions(v));
+            let ends: IndexSet<_> =
+                self.walls.iter().filter_map(|&wall| Some(crossing(other, wall, &earlier)?.1)).collect();
+            for end in ends {
+                let fixed = [&[(other, end)], &fixed[..]].concat();
+                chained.extend(self.walls.iter().filter(ties).filter_map(|&wall| crossing(var, wall, &fixed)));
+            }
+        }
         // A test against a symbolic fraction is not rounded, so that one formula serves wherever the fraction lies.
         let unrounded = |(value, term): (Rational, Term)| match term.op() {
             Op::Floor if !term.is_closed() => (value, term.args()[0]),
             _ => (value, term),
         };
-        let walls = self.walls.iter().filter_map(boundary);
+        let walls = self.walls.iter().filter_map(boundary).chain(chained);
         let boundaries: Vec<_> = self.tests.iter().filter_map(boundary).map(unrounded).chain(walls).collect();
         let mut found = IndexMap::from([(Rational::ZERO, Term::from(0))]);
         for (value, term) in &boundaries {

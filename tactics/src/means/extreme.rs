@@ -84,7 +84,8 @@ impl<'a> Extremes<'a> {
 
     fn confirms(&mut self, search: &mut Search, quantity: Term, side: Side, limit: Term) -> Result<bool> {
         let claim = implies(self.known, side.within(quantity, limit)?)?;
-        if !self.is_series(quantity) {
+        let is_power = |term: Term| *term.op() == Op::Pow && !term.is_closed();
+        if !(self.is_series(quantity) || is_power(limit)) {
             return holds(search, claim);
         }
         let proved = search.attempt(|search| search.prove(claim))?.is_ok();

@@ -16,11 +16,12 @@ mod fitting;
 mod known;
 mod martingales;
 mod multipliers;
+mod pieces;
 mod profile;
 mod sums;
 pub(crate) mod tactics;
 
-pub(crate) use carry::{run, run_branch};
+pub(crate) use carry::{has_means, run, run_branch};
 use dolp_kernel::build::{ge, le, max, min};
 use dolp_kernel::{Assertion, Bound, Entailment, Op, Role, Shape, Syntax, Term, Var};
 pub(crate) use events::{by_events, from_conjunction};
@@ -106,6 +107,11 @@ fn holds(search: &mut Search, formula: Term) -> Result<bool> {
         let facts = search.facts().to_vec();
         Ok(search.attempt(|search| solver::prove_quickly(search, &facts, formula))?.is_ok())
     })
+}
+
+/// The best bound that is found on the mean of a quantity.
+pub(crate) fn best_bound(search: &mut Search, source: Assertion, bound: Bound, quantity: Term) -> Result<Entailment> {
+    bound::estimated(search, source, Aim { bound, quantity })
 }
 
 /// Proves an entailment whose target is a claim on a mean.

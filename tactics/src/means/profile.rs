@@ -61,7 +61,7 @@ fn places(event: Term, index: Var) -> Option<IndexSet<Term>> {
 }
 
 impl Range {
-    fn size(self) -> Result<Term> {
+    pub(super) fn size(self) -> Result<Term> {
         Ok(add(sub(self.high, self.low), 1)?)
     }
 
@@ -118,7 +118,7 @@ impl Profile {
             for (count, &place) in places.iter().enumerate() {
                 let is_new = places.iter().take(count).map(|&earlier| ne(place, earlier));
                 let happens = all_of([event.substitute(&[(index, place)])].into_iter().chain(is_new));
-                spikes.push((place, settled(search, ite(happens, height, 0)?)?));
+                spikes.push((place, settled(search, ite(happens, height.substitute(&[(index, place)]), 0)?)?));
             }
         }
         let mut coefficients = vec![Polynomial::default()];
@@ -133,6 +133,10 @@ impl Profile {
             coefficients[powers.len()].add_monomial(&others, coefficient.clone());
         }
         Ok(Some(Self { coefficients: coefficients.iter().map(Polynomial::term).collect::<Result<_, _>>()?, spikes }))
+    }
+
+    pub(super) fn is_smooth(&self) -> bool {
+        self.spikes.is_empty()
     }
 
     /// The polynomial, with these values for the index and its square.

@@ -141,6 +141,7 @@ impl<'a> Engine<'a> {
                 Self::open_indicators,
                 Self::identify_applications,
                 Self::compare_applications,
+                Self::split_residues,
             ])?;
             if !self.has_news() {
                 self.branch_on_integers()?;
@@ -188,6 +189,7 @@ impl<'a> Engine<'a> {
                         Self::link_applications,
                         Self::split_factors,
                         Self::try_values,
+                        Self::try_chaining,
                     ])?;
                 }
                 Ok(())

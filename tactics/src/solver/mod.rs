@@ -25,6 +25,7 @@ pub(crate) use lemmas::{Schema, lemma};
 use model::Model;
 pub(crate) use replace::replace;
 pub(crate) use theories::induction::Induction;
+pub(crate) use theories::with_simpler_lists;
 
 use crate::search::{FIRST_SERIAL, Search};
 use crate::{Result, Settings};

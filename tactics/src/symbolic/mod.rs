@@ -5,4 +5,5 @@ mod simplify;
 mod store;
 
 pub(crate) use naming::name_values;
+pub(crate) use simplify::simplified;
 pub(crate) use store::Store;

@@ -41,6 +41,11 @@ pub(crate) fn simplify(search: &mut Search, term: Term) -> Result<Fact> {
     Ok(proof)
 }
 
+/// The simpler term alone.
+pub(crate) fn simplified(search: &mut Search, term: Term) -> Result<Term> {
+    simplify(search, term).map(|equation| right_side(&equation))
+}
+
 pub(super) fn right_side(equation: &Fact) -> Term {
     equation.conclusion().args()[1]
 }

@@ -1,6 +1,7 @@
 //! The precondition: which states a run may start from, and what it says of the mean of a quantity.
 
 mod cover;
+mod weighed;
 
 pub(super) use cover::Cover;
 use dolp_kernel::build::{Operand, add, and, ge, implies, le, max, min};
@@ -201,6 +202,17 @@ fn mix(parts: Vec<Entailment>, search: &mut Search, mixture: Assertion, bound: B
     Ok(Entailment::by(EntailmentRule::Collapse { mixture, index: None, parts })?)
 }
 
+/// Adds that the formula gives the quantity's frame.
+fn with_frame(search: &mut Search, glue: Glue, formula: Term, quantity: &Quantity) -> Result<Glue> {
+    if quantity.frame == true.into() {
+        return Ok(glue);
+    }
+    let (meaning, frame) = unfold(quantity.frame)?;
+    let each = conjuncts(frame).into_iter().map(|conjunct| obvious_or_proved(search, implies(formula, conjunct)?));
+    let premises = each.chain([Ok(meaning)]).collect::<Result<Vec<_>>>()?;
+    Ok(glue.with(resolve(premises, implies(formula, quantity.frame)?)?))
+}
+
 impl Source {
     pub(super) fn new(search: &mut Search, cover: Cover) -> Result<Self> {
         Ok(Self { states: cover.states(search)?, cover })
@@ -237,13 +249,7 @@ impl Source {
             let start = and(ge(cost, 0), suffices(bound, add(cost, worst)?, claimed)?)?;
             glue = glue.with(search.prove(implies(formula, start)?)?).hiding(&[claimed]);
         }
-        if quantity.frame != true.into() {
-            let (meaning, frame) = unfold(quantity.frame)?;
-            let each =
-                conjuncts(frame).into_iter().map(|conjunct| obvious_or_proved(search, implies(formula, conjunct)?));
-            let premises = each.chain([Ok(meaning)]).collect::<Result<Vec<_>>>()?;
-            glue = glue.with(resolve(premises, implies(formula, quantity.frame)?)?);
-        }
+        let glue = with_frame(search, glue, formula, quantity)?;
         let limit = if counted { worst } else { claimed };
         glue.sure_mean(search, identity(Assertion::sure(formula)?)?, (bound, quantity.term()?, limit))
     }

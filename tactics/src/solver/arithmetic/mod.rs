@@ -7,6 +7,7 @@ mod integer;
 mod linear;
 mod nonlinear;
 mod products;
+mod residues;
 
 use std::rc::Rc;
 

@@ -1,19 +1,11 @@
 //! The lemmas about sums and products. Each is a claim about every upper end `n`.
 
-use dolp_kernel::build::{
-    Operand, add, all_of, and, between, eq, ge, gt, implies, ite, le, max, min, mul, ne, pow, sub, sum_of, times,
-};
-use dolp_kernel::{Binder, Fold, Op, Rational, Sort, Syntax, Term, Var};
+use dolp_kernel::build::{Operand, add, all_of, and, between, eq, ge, gt, implies, ite, le, mul, ne, pow, sub, sum_of};
+use dolp_kernel::{Binder, Fold, Op, Term, Var};
 
 use super::induction::Induction;
-use super::patterns::Opened;
 use crate::Result;
-use crate::algebra::{Monomial, Ordered, Polynomial};
 use crate::solver::arithmetic::tidy;
-use crate::solver::replace::replace;
-
-/// Powers of the index up to this one are summed in closed form.
-const CLOSED_DEGREE: usize = 8;
 
 /// A sum or a product.
 #[derive(Clone, Copy)]
@@ -52,16 +44,16 @@ impl Series {
         Self { body, ..self }
     }
 
-    fn join(self, left: impl Operand, right: impl Operand) -> dolp_kernel::Result<Term> {
+    pub(super) fn join(self, left: impl Operand, right: impl Operand) -> dolp_kernel::Result<Term> {
         if self.fold == Fold::Sum { add(left, right) } else { mul(left, right) }
     }
 
-    fn induction(self, n: Var, claim: Term) -> Result<Induction> {
+    pub(super) fn induction(self, n: Var, claim: Term) -> Result<Induction> {
         Ok(Induction::new(n, sub(self.low, 1)?, claim))
     }
 
     /// The claim, given that every index of the range has the property. The property is written with `n`.
-    fn given_each(self, n: Var, property: Term, claim: Term) -> Result<Induction> {
+    pub(super) fn given_each(self, n: Var, property: Term, claim: Term) -> Result<Induction> {
         let premise = Binder::new(n, implies(between(self.low, n, self.high), property)?)?.forall()?;
         let induction = self.induction(n, implies(and(premise, le(n, self.high)), claim)?)?;
         Ok(Induction { premises: vec![premise], ..induction })
@@ -128,74 +120,6 @@ impl Series {
     pub(super) fn power(self, n: Var, factor: Term) -> Result<Induction> {
         self.induction(n, eq(self.up_to(n), pow(factor, add(sub(n, self.low), 1)))?)
     }
-
-    /// The sum taken monomial by monomial, with constant factors outside and powers of the index in closed form.
-    /// Also returns the sums that are left. `None` if that changes nothing.
-    pub(super) fn expanded(self, n: Var, opened: &Opened) -> Result<Option<(Induction, Vec<Term>)>> {
-        let Ok(polynomial) = Polynomial::of(opened.body) else { return Ok(None) };
-        let (mut parts, mut left) = (Vec::new(), Vec::new());
-        for (monomial, factor) in polynomial.monomials() {
-            let (varying, fixed): (Monomial, Monomial) =
-                monomial.iter().partition(|unknown| unknown.0.mentions(opened.var));
-            let total = if varying.len() <= CLOSED_DEGREE && varying.iter().all(|each| each.0 == opened.var.into()) {
-                let closed = Binder::new(n, power_sum(n, varying.len())?.term()?)?;
-                sub(closed.at(n), closed.at(sub(self.low, 1)?))?
-            } else {
-                let body = Binder::new(opened.var, Polynomial::monomial(varying, Rational::ONE).term()?)?;
-                if polynomial.monomials().len() == 1 && fixed.is_empty() && *factor == Rational::ONE {
-                    return Ok(None);
-                }
-                left.push(self.with(body).up_to(self.high)?);
-                self.with(body).up_to(n)?
-            };
-            parts.push(times(Polynomial::monomial(fixed, factor.clone()).term()?, total)?);
-        }
-        let claim = implies(ge(n, sub(self.low, 1)), eq(self.up_to(n), sum_of(parts)))?;
-        Ok(Some((self.induction(n, claim)?, left)))
-    }
-
-    /// An `if` whose test does not depend on the index moves outside. Also returns the two series.
-    pub(super) fn by_cases(self, n: Var, opened: &Opened) -> Result<Option<(Induction, Vec<Term>)>> {
-        let (Op::Ite, &[test, yes, no]) = (opened.body.op(), opened.body.args()) else { return Ok(None) };
-        if test.mentions(opened.var) {
-            return Ok(None);
-        }
-        let (yes, no) = (self.with(Binder::new(opened.var, yes)?), self.with(Binder::new(opened.var, no)?));
-        let induction = self.induction(n, eq(self.up_to(n), ite(test, yes.up_to(n), no.up_to(n)))?)?;
-        Ok(Some((induction, vec![yes.up_to(self.high)?, no.up_to(self.high)?])))
-    }
-
-    /// The range is cut where a comparison with the index changes its value. Also returns the two parts.
-    pub(super) fn cut_at_test(self, n: Var, opened: &Opened) -> Result<Option<(Induction, Vec<Term>)>> {
-        for &test in &opened.parts {
-            let (&Op::Compare(relation), Some((factor, zero))) = (test.op(), opened.zero_of(test)) else {
-                continue;
-            };
-            let hole = Var::new("·", u32::MAX, Sort::BOOL, opened.var.role());
-            let template = replace(opened.body, test, hole.into())?;
-            if zero.sort() != Sort::INT || template == opened.body {
-                continue;
-            }
-            use dolp_kernel::Relation::{Ge, Le, Lt};
-            let below = matches!(relation, Lt | Le) == factor.sign().is_gt();
-            let last = if matches!(relation, Le | Ge) == below { zero } else { tidy(sub(zero, 1))? };
-            let fixed = |truth: bool| Binder::new(opened.var, template.substitute(&[(hole, truth.into())])?);
-            let (first, second) = (self.with(fixed(below)?), self.with(fixed(!below)?));
-            let parts = |n: Term| {
-                Ok::<_, dolp_kernel::Error>([first.up_to(min(n, last))?, second.over(max(self.low, add(last, 1)), n)?])
-            };
-            let [one, other] = parts(n.into())?;
-            let induction = self.induction(n, eq(self.up_to(n), self.join(one, other))?)?;
-
-            let next = add(n, 1)?;
-            let at_next = |term: Term| term.substitute(&[(opened.var, next)]);
-            let (by_test, test) = (Binder::new(hole, at_next(template)?)?, at_next(test)?);
-            let alike =
-                vec![(by_test, test, true.into()), (by_test, test, false.into()), (first.body, min(next, last)?, next)];
-            return Ok(Some((Induction { alike, ..induction }, parts(self.high)?.into())));
-        }
-        Ok(None)
-    }
 }
 
 /// What each term of a sum is at least, or at most if `reversed`.
@@ -203,16 +127,4 @@ impl Series {
 pub(super) struct Floor {
     pub(super) body: Binder<Term>,
     pub(super) reversed: bool,
-}
-
-/// `1^degree + .. + n^degree`. It is found from its difference, one leading term at a time.
-fn power_sum(n: Var, degree: usize) -> Result<Polynomial> {
-    let power = |degree, factor| Polynomial::monomial(vec![Ordered(n.into()); degree], factor);
-    let (mut total, mut missing) = (Polynomial::default(), power(degree, Rational::ONE));
-    while let Some((monomial, factor)) = missing.monomials().max_by_key(|(monomial, _)| monomial.len()) {
-        let next = power(monomial.len() + 1, factor / &Rational::from(monomial.len() as i64 + 1));
-        let before = Polynomial::of(next.term()?.substitute(&[(n, sub(n, 1)?)])?)?;
-        (total, missing) = (total.plus(&next), missing.minus(&next).plus(&before));
-    }
-    Ok(total)
 }

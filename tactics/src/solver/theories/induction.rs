@@ -93,8 +93,22 @@ impl Engine<'_> {
         }
         let is_literal = |input: &Term| is_comparison(if *input.op() == Op::Not { input.args()[0] } else { *input });
         let claim = not(all_of(self.inputs.iter().copied().filter(is_literal)))?;
+        self.induct_on_ends(claim, recursive_parts(claim))
+    }
+
+    /// The same on the upper end of an `all` among the inputs, which carries a relation along a list.
+    pub(in crate::solver) fn try_chaining(&mut self) -> Result<()> {
+        let chains: Vec<_> = self.inputs.iter().copied().filter(|input| *input.op() == Op::Fold(Fold::All)).collect();
+        let claim = not(all_of(self.inputs.iter().copied()))?;
+        if !self.once(claim) {
+            return Ok(());
+        }
+        self.induct_on_ends(claim, chains)
+    }
+
+    fn induct_on_ends(&mut self, claim: Term, ranges: Vec<Term>) -> Result<()> {
         let mut tried = Vec::new();
-        for term in recursive_parts(claim) {
+        for term in ranges {
             let (end, before) =
                 (term.args()[1], if *term.op() == Op::Pow { 0.into() } else { sub(term.args()[0], 1)? });
             for var in end.variables() {

@@ -2,6 +2,7 @@
 //! they break. All of them come from the kernel's defining formulas.
 
 mod applications;
+mod fold_forms;
 mod fold_lemmas;
 mod folds;
 pub(super) mod induction;
@@ -11,5 +12,6 @@ mod patterns;
 mod powers;
 mod quantifiers;
 
+pub(crate) use fold_forms::with_simpler_lists;
 pub(super) use folds::Lineage;
 pub(super) use quantifiers::Quantifiers;

@@ -30,7 +30,7 @@ impl Engine<'_> {
 
     pub(in crate::solver) fn relate_powers(&mut self) -> Result<()> {
         let powers = self.terms_where(|term| *term.op() == Op::Pow && self.lineage(term) <= Lineage::FIRST_REMAINDER);
-        for stage in [Self::bound_power, Self::compare_power] {
+        for stage in [Self::spread_power, Self::bound_power, Self::compare_power] {
             for &power in powers.iter().filter(|_| !self.has_news()).collect::<Vec<_>>() {
                 self.focus(power);
                 stage(self, power)?;
@@ -52,6 +52,18 @@ impl Engine<'_> {
             Ok(rewrite(define(power)?, [ring(sub(exponent, 1)?, before)?], formula)?)
         }));
         Ok(())
+    }
+
+    /// The power of a product is the product of the powers.
+    fn spread_power(&mut self, power: Term) -> Result<()> {
+        let &[base, exponent] = power.args() else { return Ok(()) };
+        if *base.op() != Op::Mul || self.lineage(power) != Lineage::Original {
+            return Ok(());
+        }
+        let spread = |n: Term| {
+            Term::new(Op::Mul, base.args().iter().map(|&factor| pow(factor, n)).collect::<Result<Vec<_>, _>>()?)
+        };
+        self.by_induction(exponent, |n| Ok(Induction::new(n, 0.into(), eq(pow(base, n), spread(n.into()))?)))
     }
 
     fn bound_power(&mut self, power: Term) -> Result<()> {
