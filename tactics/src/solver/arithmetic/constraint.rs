@@ -165,6 +165,13 @@ impl Derived {
         }))
     }
 
+    /// For an inequality: the literals that it came from make its polynomial at least 0.
+    pub(super) fn implication(self: Rc<Self>) -> Result<Promise> {
+        let denial = not(ge(self.polynomial.term(), 0))?;
+        let negative = given(self.polynomial.clone().scaled(&(-1).into()), Sign::Positive, Rational::ONE, denial);
+        sum(vec![(Rational::ONE, self), (Rational::ONE, negative)]).clause()
+    }
+
     fn prove(&self) -> Result<Fact> {
         if let Some(known) = self.proof.get() {
             return Ok(known.clone());

@@ -4,7 +4,7 @@ use dolp_kernel::build::{ge, le};
 use dolp_kernel::{Op, Rational, Sort, Term};
 
 use super::constraint::{self, Constraint, Sign};
-use super::eliminate::{highest_power, nonlinear_unknowns, positive};
+use super::eliminate::{degree, highest_power, nonlinear_unknowns, positive, unknowns};
 use super::{is_comparison, is_whole, polynomial};
 use crate::Result;
 use crate::algebra::simplex::Side;
@@ -16,6 +16,8 @@ use crate::solver::promise::Promise;
 /// The steps for one attempt to refute the present bounds.
 const QUICK_ATTEMPT: u64 = 5_000;
 const FULL_ATTEMPT: u64 = 20_000;
+/// How many bounds are multiplied with each other after an attempt has run out.
+const MOST_BOUNDS: usize = 24;
 /// How often the engine splits on a sign or a value when it has nothing better to do.
 const GUESSES: usize = 8;
 /// An integer factor with at most this many values is tried at each of them.
@@ -68,9 +70,34 @@ impl Engine<'_> {
         }
         let steps =
             if self.effort == Effort::Quick { QUICK_ATTEMPT } else { FULL_ATTEMPT.max(self.steps_left() / 256) };
-        match self.within(steps, Self::find_absurdity)?.flatten() {
-            Some(absurd) => self.state(absurd.clause()?),
-            None => self.failed_products += 1,
+        match self.within(steps, Self::find_absurdity)? {
+            Some(Some(absurd)) => self.state(absurd.clause()?),
+            Some(None) => self.failed_products += 1,
+            None => {
+                self.failed_products += 1;
+                self.multiply_bounds()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Where the whole system is too large to work on: states the products of two linear bounds that the present
+    /// values break, and that bring in no new monomial.
+    fn multiply_bounds(&mut self) -> Result<()> {
+        let system = self.system()?;
+        let factors = nonlinear_unknowns(&system);
+        let is_small = |each: &&Constraint| {
+            each.sign != Sign::Zero && degree(&each.polynomial) == 1 && unknowns(&each.polynomial).is_subset(&factors)
+        };
+        let bounds: Vec<_> = system.iter().filter(is_small).take(MOST_BOUNDS).collect();
+        self.spend(bounds.len().pow(2) as u64)?;
+        for (place, left) in bounds.iter().enumerate() {
+            for right in &bounds[place..] {
+                let product = constraint::product(left, right)?;
+                if self.linear.polynomial_value(&product.polynomial).is_some_and(|value| value.sign().is_lt()) {
+                    self.state(product.implication()?);
+                }
+            }
         }
         Ok(())
     }

@@ -1,7 +1,9 @@
 //! The lemmas that write a sum or a product by simpler ones, according to the form of its body.
 
 use dolp_kernel::Relation::{Ge, Le, Lt};
-use dolp_kernel::build::{add, between, eq, ge, implies, ind, index, ite, max, min, mul, ne, sub, sum_of, times};
+use dolp_kernel::build::{
+    add, between, eq, ge, gt, implies, ind, index, ite, lt, max, min, mul, ne, sub, sum_of, times,
+};
 use dolp_kernel::{Binder, Fold, Op, Rational, Sort, Syntax, Term, Var};
 
 use super::fold_lemmas::Series;
@@ -152,14 +154,22 @@ impl Series {
 
 /// The body with `ind(not P)` and `if P then 2 else 3` written by `ind(P)`, so that their sums share one unknown.
 fn with_plain_indicators(opened: &Opened) -> Result<Term> {
+    let denied = |test: Term| match (test.op(), test.args()) {
+        (Op::Not, &[inner]) => Some(inner),
+        // A comparison with the index itself is left for the range to be cut at.
+        _ if opened.zero_of(test).is_some() => None,
+        (Op::Compare(Le), &[left, right]) => gt(left, right).ok(),
+        (Op::Compare(Ge), &[left, right]) => lt(left, right).ok(),
+        _ => None,
+    };
     let mut body = opened.body;
     for unknown in Polynomial::of(body).iter().flat_map(Polynomial::monomials).flat_map(|each| each.0) {
         let (test, yes, no) = match (unknown.0.op(), unknown.0.args()) {
-            (Op::Ind, &[test]) if *test.op() == Op::Not => (test, 1.into(), 0.into()),
+            (Op::Ind, &[test]) if denied(test).is_some() => (test, 1.into(), 0.into()),
             (Op::Ite, &[test, yes, no]) if opened.is_ground(yes) && opened.is_ground(no) => (test, yes, no),
             _ => continue,
         };
-        let (test, yes, no) = if *test.op() == Op::Not { (test.args()[0], no, yes) } else { (test, yes, no) };
+        let (test, yes, no) = denied(test).map_or((test, yes, no), |opposite| (opposite, no, yes));
         if test.mentions(opened.var) {
             body = replace(body, unknown.0, add(no, mul(sub(yes, no), ind(test)))?)?;
         }
