@@ -1,7 +1,7 @@
 //! Rigid bounds on a quantity in all the states that a formula allows.
 
-use dolp_kernel::build::{ge, implies, mul, sum_of};
-use dolp_kernel::{Op, Rational, Syntax, Term, Var};
+use dolp_kernel::build::{add, ge, implies, mul, sub, sum_of};
+use dolp_kernel::{Fold, Op, Rational, Syntax, Term, Var};
 use indexmap::IndexSet;
 
 use super::corners::{Corner, Space};
@@ -49,6 +49,9 @@ impl<'a> Extremes<'a> {
         if let Some(limit) = self.at_a_corner(search, quantity, side)? {
             return Ok(Some(limit));
         }
+        if let Some(limit) = self.of_count(search, quantity, side)? {
+            return Ok(Some(limit));
+        }
         let monomials: Vec<_> = expanded.iter().flat_map(Polynomial::monomials).collect();
         if let [(factors, coefficient)] = monomials[..] {
             return self.of_product(search, factors, coefficient, side);
@@ -60,6 +63,15 @@ impl<'a> Extremes<'a> {
             limits.push(limit);
         }
         Ok(expanded.map(|_| sum_of(limits)).transpose()?)
+    }
+
+    /// A sum of terms that are at most 1 is at most the size of its range. The corners miss that for a list.
+    fn of_count(&mut self, search: &mut Search, quantity: Term, side: Side) -> Result<Option<Term>> {
+        let (Op::Fold(Fold::Sum), &[low, high], Side::Above) = (quantity.op(), quantity.args(), side) else {
+            return Ok(None);
+        };
+        let Some(size) = self.bound(search, add(sub(high, low), 1)?, side)? else { return Ok(None) };
+        Ok(self.confirms(search, quantity, side, size)?.then_some(size))
     }
 
     /// Sets the factors that do not vary aside.

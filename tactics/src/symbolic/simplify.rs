@@ -1,7 +1,7 @@
 //! A cheap normal form for terms, so that outcomes which are equal also look equal.
 
 use dolp_kernel::build::{all_of, any_of, eq, negation, not};
-use dolp_kernel::{Fact, FactRule, Op, Sort, Structural, Term, Value, evaluate};
+use dolp_kernel::{Fact, FactRule, Fold, Op, Sort, Structural, Term, Value, evaluate};
 use rustc_hash::FxHashMap;
 
 use crate::algebra::Polynomial;
@@ -126,6 +126,10 @@ fn simpler_formula(term: Term) -> Result<Option<Term>> {
             (Some(true), _) => then,
             (_, Some(false)) => negation(given)?,
             _ => term,
+        },
+        (&Op::Fold(fold @ (Fold::Sum | Fold::Product)), &[low, high]) => match low.as_number().zip(high.as_number()) {
+            Some((low, high)) if high < low => i64::from(fold == Fold::Product).into(),
+            _ => return Ok(None),
         },
         (Op::Ite, &[_, yes, no]) if yes == no => yes,
         (Op::Eq, &[left, right]) if left == right => true.into(),
