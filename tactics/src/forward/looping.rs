@@ -1,8 +1,9 @@
 //! Runs a loop by its hints.
 
-use dolp_kernel::{Assertion, Op, Shape, Syntax, Term, Triple, TripleRule, Var};
+use dolp_kernel::{Assertion, Shape, Syntax, Term, Triple, TripleRule, Var};
 use rustc_hash::FxHashMap;
 
+use super::stretch::{has_variants, has_weights};
 use super::{Divergences, Live, as_stores, commands, step};
 use crate::derive::{and_then, consequence, decide, terminates, weaken};
 use crate::entail::{entail, normalise, visit};
@@ -32,8 +33,7 @@ pub(super) fn on_mixture(
     program: &Program,
     live: &Live,
 ) -> Result<Option<Triple>> {
-    let has_weights = matches!(pre.node().op(), Op::Biased | Op::Weighted | Op::UniformOver | Op::WeightedOver);
-    if !has_weights || !program.hints().iter().any(|(hint, _)| matches!(hint, Hint::Variant { .. })) {
+    if !(has_weights(pre) && has_variants(program)) {
         return Ok(None);
     }
     let shared = shared_bindings(search, pre)?;

@@ -6,10 +6,12 @@
 mod commands;
 mod liveness;
 mod looping;
+mod stretch;
 
 use dolp_kernel::{Assertion, Bound, Command, Entailment, MeanLaw, Op, Shape, Syntax, Triple, TripleRule};
 pub(crate) use liveness::Live;
 pub(crate) use looping::shared_bindings;
+use stretch::Stretch;
 
 use crate::derive::{
     and_then, as_guard, both, consequence, guarded, identity, sequence, split_triple, strengthen, under_guard, weaken,
@@ -50,15 +52,23 @@ fn in_sequence(search: &mut Search, pre: Assertion, program: &Program, live: &Li
         lives.push(lives[lives.len() - 1].before(search, step));
     }
     let (mut reached, mut triples) = (pre, Vec::new());
-    for (each, live) in steps.iter().zip(lives.iter().rev()) {
-        match each.form() {
-            // Inside a branch or a loop an outline step is checked, and what is known besides it is kept.
-            ProgramForm::Assert(assertion) => drop(outline_step(search, reached, each, *assertion)?),
-            _ => {
-                triples.push(step(search, reached, each, live)?);
-                reached = triples[triples.len() - 1].post();
+    lives.reverse();
+    let (stretches, mut next) = (Stretch::all(&steps, &lives), 0);
+    while let Some(each) = steps.get(next) {
+        let mut last = next;
+        // Inside a branch or a loop an outline step is checked, and what is known besides it is kept.
+        if let ProgramForm::Assert(assertion) = each.form() {
+            outline_step(search, reached, each, *assertion)?;
+        } else {
+            let mut triple = None;
+            if let Some(stretch) = stretches.iter().find(|stretch| stretch.first == next) {
+                triple = stretch.by_outcome(search, reached, &steps, &lives[stretch.last])?;
+                last = if triple.is_some() { stretch.last } else { next };
             }
+            triples.push(triple.map_or_else(|| step(search, reached, each, &lives[next]), Ok)?);
+            reached = triples[triples.len() - 1].post();
         }
+        next = last + 1;
     }
     if triples.is_empty() { step(search, pre, &Program::skip(), live) } else { sequence(triples) }
 }

@@ -1,6 +1,7 @@
 //! The loop rules as plans: what is to be shown, in the form that people write, and how the kernel's rule
 //! follows from it. `auto` proves the premises of a plan, and the loop tactics leave them as goals.
 
+mod countdown;
 mod guess;
 mod hints;
 mod ranks;
@@ -9,6 +10,7 @@ mod zero_one;
 
 use std::sync::Arc;
 
+use countdown::Countdown;
 use dolp_kernel::build::and;
 use dolp_kernel::{AnyProof, Assertion, Loop, Statement, Term, Triple, Var};
 pub(crate) use guess::guess;
@@ -46,11 +48,22 @@ pub(crate) struct Premise {
     pub(crate) advice: Option<&'static str>,
     /// For a triple, weaker postconditions that tell which part of the claim fails.
     pub(crate) symptoms: Vec<(Assertion, Blame)>,
+    /// Another way to prove it, if the search fails.
+    countdown: Option<Countdown>,
 }
 
 impl Premise {
     pub(crate) fn new(label: &'static str, target: Target, blame: Blame) -> Self {
-        Self { label, variable: None, assumption: None, target, blame, advice: None, symptoms: Vec::new() }
+        Self {
+            label,
+            variable: None,
+            assumption: None,
+            target,
+            blame,
+            advice: None,
+            symptoms: Vec::new(),
+            countdown: None,
+        }
     }
 
     pub(crate) fn advising(self, advice: &'static str) -> Self {
@@ -64,7 +77,12 @@ impl Premise {
                 Err(failure) if failure.is_final() || failure.label.is_some() => return Err(self.blame.on(failure)),
                 Err(failure) => failure,
             };
-            if let Target::Triple(pre, body, _) = &self.target {
+            if let Target::Triple(pre, body, post) = &self.target {
+                if let Some(countdown) = &self.countdown
+                    && let Ok(proof) = search.attempt(|search| countdown.round(search, *pre, body, *post))?
+                {
+                    return Ok(proof.into());
+                }
                 for (post, blame) in &self.symptoms {
                     let symptom = Target::Triple(*pre, body.clone(), *post);
                     auto::triple(search, *pre, body, *post)

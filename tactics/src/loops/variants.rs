@@ -9,7 +9,7 @@ use dolp_kernel::{
 };
 
 use super::hints::Variant;
-use super::{Blame, Hinted, HintedLoop, Plan, Premise};
+use super::{Blame, Countdown, Hinted, HintedLoop, Plan, Premise};
 use crate::derive::{
     as_guard, both, chain, collapse, consequence, contradictory, identity, map_parts, monotone, open_family,
     split_triple, strengthen, under_guard, weaken,
@@ -119,7 +119,9 @@ pub(super) fn bounded(search: &mut Search, hinted: &HintedLoop, variants: &[Hint
     for (position, &clause) in clauses.iter().enumerate().skip(1) {
         let mut lower = clauses[..position].iter().map(|lower| lower.up_to(lower.high)).collect::<Result<Vec<_>>>()?;
         lower.extend(clause.index.map(|index| clause.up_to(sub(index, 1)?)).transpose()?);
-        let round = Target::Triple(clause.assertion()?, hinted.body.clone(), any_of(lower)?.biased(probability, all)?);
+        let lower = any_of(lower)?;
+        let round = Target::Triple(clause.assertion()?, hinted.body.clone(), lower.biased(probability, all)?);
+        let countdown = (probability == 1.into()).then_some(Countdown { lower });
         let slow = message![
             "progress: variant ",
             clause.number(),
@@ -131,7 +133,7 @@ pub(super) fn bounded(search: &mut Search, hinted: &HintedLoop, variants: &[Hint
             clause.origin,
         );
         premises.push(clause.decides_guard(hinted, true)?);
-        premises.push(Premise { symptoms: vec![(all, lost)], ..clause.premise("round", round, slow)? });
+        premises.push(Premise { symptoms: vec![(all, lost)], countdown, ..clause.premise("round", round, slow)? });
     }
     let entry_blame = Blame("none of the variants may hold on entry".into(), clauses[1].origin);
     let (exit, combined) = (clauses[0].assertion()?, Combined { clauses, rule });

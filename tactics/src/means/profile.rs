@@ -5,16 +5,19 @@ use dolp_kernel::{Binder, Fact, Fold, Op, Role, Sort, Structural, Syntax, Term, 
 use indexmap::IndexSet;
 
 use super::holds;
-use crate::algebra::Polynomial;
+use crate::algebra::{Ordered, Polynomial};
 use crate::derive::resolve;
 use crate::entail::solve;
 use crate::search::Search;
 use crate::solver::{Induction, replace};
+use crate::symbolic::simplified;
 use crate::{Result, solver};
 
 /// Past these, an event is not taken apart.
 const MOST_PLACES: usize = 4;
 const DEEPEST_EVENT: usize = 12;
+/// The solver counts the indices with a given remainder, up to this modulus.
+const LARGEST_COUNTED_MODULUS: i64 = 64;
 
 /// The range of a `uniform` or `weighted` family.
 #[derive(Clone, Copy)]
@@ -34,6 +37,10 @@ fn settled(search: &mut Search, conditional: Term) -> Result<Term> {
     Ok(if holds(search, conditional.args()[0])? { conditional.args()[1] } else { conditional })
 }
 
+fn small_constant(term: Term, most: i64) -> Option<i64> {
+    term.as_number()?.to_i64().filter(|number| (1..=most).contains(number))
+}
+
 /// The few indices at which an event can hold, if its form shows them.
 fn places(event: Term, index: Var) -> Option<IndexSet<Term>> {
     let all = |events: &[Term]| events.iter().map(|&each| places(each, index)).collect::<Option<Vec<_>>>();
@@ -49,8 +56,14 @@ fn places(event: Term, index: Var) -> Option<IndexSet<Term>> {
                     vec![places(and(test, equals(yes)?).ok()?, index)?, places(equals(no)?, index)?]
                 }
                 // Where an index wraps around, it mostly does so once.
-                (Op::Mod, &[value, modulus]) => {
+                (Op::Mod, &[value, modulus]) if small_constant(modulus, LARGEST_COUNTED_MODULUS).is_none() => {
                     all(&[equals(value)?, equals(sub(value, modulus).ok()?)?, equals(add(value, modulus).ok()?)?])?
+                }
+                (Op::Quotient, &[value, divisor]) => {
+                    let rests = 0..small_constant(divisor, MOST_PLACES as i64)?;
+                    all(&rests
+                        .map(|rest| eq(value, add(mul(divisor, fixed), rest)).ok())
+                        .collect::<Option<Vec<_>>>()?)?
                 }
                 _ => return Some([solve(index, left, right)?].into()),
             }
@@ -110,6 +123,13 @@ impl Profile {
             let set = |term, &each| replace(term, each, i64::from((Some(each) == raised) != is_negated(each)).into());
             Polynomial::of(indicators.iter().try_fold(term, set)?)
         };
+        let is_indicator = |factor: &&Ordered<Term>| indicators.contains(&factor.0);
+        let whole = Polynomial::of(term)?;
+        let in_products = whole.monomials().any(|(factors, _)| factors.iter().filter(is_indicator).count() > 1);
+        let is_plain = |unknown: &Ordered<Term>| *unknown.0.op() != Op::Ite || !unknown.0.mentions(index);
+        if in_products || !whole.monomials().flat_map(|each| each.0).all(is_plain) {
+            return Ok(None);
+        }
         let (smooth, mut spikes) = (only(None)?, Vec::new());
         for &indicator in &indicators {
             let event = if is_negated(indicator) { indicator.args()[0].args()[0] } else { indicator.args()[0] };
@@ -133,6 +153,23 @@ impl Profile {
             coefficients[powers.len()].add_monomial(&others, coefficient.clone());
         }
         Ok(Some(Self { coefficients: coefficients.iter().map(Polynomial::term).collect::<Result<_, _>>()?, spikes }))
+    }
+
+    /// The profile of a term that is `usual` except at these places.
+    pub(super) fn with_exceptions(
+        search: &mut Search,
+        (term, usual): (Term, Term),
+        places: &IndexSet<Term>,
+        index: Var,
+        range: Range,
+    ) -> Result<Option<Self>> {
+        let Some(mut profile) = Self::of(search, usual, index, range)?.filter(Self::is_smooth) else { return Ok(None) };
+        for (count, &place) in places.iter().enumerate() {
+            let height = simplified(search, sub(term, usual)?.substitute(&[(index, place)])?)?;
+            let is_new = all_of(places.iter().take(count).map(|&earlier| ne(place, earlier)));
+            profile.spikes.push((place, settled(search, ite(is_new, height, 0)?)?));
+        }
+        Ok(Some(profile))
     }
 
     pub(super) fn is_smooth(&self) -> bool {

@@ -1,15 +1,14 @@
 //! The mean over a `uniform` or `weighted` family with symbolic ends. With no closed form, the solver gets the sum.
 
-use dolp_kernel::build::{eq, implies, le};
 use dolp_kernel::{
-    Binder, Domain, Entailment, EntailmentRule, Entails, Fact, Family, MeanLaw, Structural, Syntax, Term, Var, Weights,
+    Binder, Domain, Entailment, EntailmentRule, Entails, Fact, Family, MeanLaw, Structural, Syntax, Term,
 };
 
 use super::Aim;
 use super::bound::bound;
 use super::estimate::{Estimate, estimate, jointly};
 use super::pieces::Pieces;
-use super::profile::{Profile, Range};
+use super::profile::Range;
 use crate::derive::{and_then, chain, collapse, conjuncts, identity, open_family, resolve, weights_condition};
 use crate::search::Search;
 use crate::{Failure, Result};
@@ -19,31 +18,7 @@ pub(super) struct Summed {
     range: Range,
     /// The bound for each part.
     each: Binder<Term>,
-    closed: Option<Closed>,
-}
-
-/// Why the mean has a closed form.
-enum Closed {
-    Profile(Profile),
-    Pieces(Pieces),
-}
-
-impl Closed {
-    fn of(search: &mut Search, term: Term, index: Var, range: Range) -> Result<Option<Self>> {
-        match Profile::of(search, term, index, range)? {
-            None if range.weights == Weights::Uniform => Ok(Pieces::of(search, term, index, range)?.map(Self::Pieces)),
-            profile => Ok(profile.map(Self::Profile)),
-        }
-    }
-
-    fn lemma(&self, search: &mut Search, range: Range) -> Result<Fact> {
-        match self {
-            Self::Profile(profile) => profile.lemma(search, range),
-            Self::Pieces(Pieces { each, mean }) => {
-                search.prove(implies(le(range.low, range.high), eq(range.mean(*each)?, *mean))?)
-            }
-        }
-    }
+    pieces: Option<Pieces>,
 }
 
 pub(super) fn summed(search: &mut Search, family: Family, aim: Aim) -> Result<Summed> {
@@ -55,21 +30,20 @@ pub(super) fn summed(search: &mut Search, family: Family, aim: Aim) -> Result<Su
     let general = conjuncts(part.possible).into_iter().filter(|each| !each.mentions(index));
     let possible = jointly(general.chain(weights_condition(search, family.assertion()?)?))?;
     let varies = part.limit.mentions(index);
-    let closed = |search: &mut Search| Closed::of(search, part.limit, index, range);
-    let (closed, plain) =
-        (if varies { search.attempt(closed)?.unwrap_or_default() } else { None }, Binder::new(index, part.limit)?);
-    let (each, limit) = match &closed {
-        Some(Closed::Profile(profile)) => (profile.each()?, profile.mean(search, range)?),
-        Some(Closed::Pieces(pieces)) => (pieces.each, pieces.mean),
+    let pieces = |search: &mut Search| Pieces::of(search, part.limit, index, range);
+    let pieces = if varies { search.attempt(pieces)?.unwrap_or_default() } else { None };
+    let plain = Binder::new(index, part.limit)?;
+    let (each, limit) = match &pieces {
+        Some(pieces) => pieces.written(search, range)?,
         None if varies => (plain, range.mean(plain)?),
         None => (plain, part.limit),
     };
-    Ok(Summed { whole: Estimate { limit, possible, loose: part.loose }, range, each, closed })
+    Ok(Summed { whole: Estimate { limit, possible, loose: part.loose }, range, each, pieces })
 }
 
 /// A bound on the family's mean, and the lemma that gives its limit a closed form.
 pub(super) fn proved(search: &mut Search, family: Family, aim: Aim) -> Result<(Entailment, Option<Fact>)> {
-    let (Summed { whole, range, each, closed }, mixture) = (summed(search, family, aim)?, family.assertion()?);
+    let (Summed { whole, range, each, pieces }, mixture) = (summed(search, family, aim)?, family.assertion()?);
     if each.constant().is_some() {
         return Ok((collapse(search, mixture, |search, part| bound(search, part, aim, whole.limit))?, None));
     }
@@ -78,7 +52,7 @@ pub(super) fn proved(search: &mut Search, family: Family, aim: Aim) -> Result<(E
         Ok(EntailmentRule::Map { mixture, index: Some(index), parts })
     })?;
     let added = and_then(search.apply(mapped)?, |means| search.apply(MeanLaw::Additivity(means)))?;
-    Ok((added, closed.map(|closed| closed.lemma(search, range)).transpose()?))
+    Ok((added, pieces.map(|pieces| pieces.lemma(search, range)).transpose()?))
 }
 
 /// Puts the closed form in place of the sum. The facts in scope must show that the weights are valid.

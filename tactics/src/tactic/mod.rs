@@ -5,6 +5,7 @@ mod commands;
 mod derived;
 mod entailments;
 mod facts;
+mod linked;
 mod looping;
 mod reuse;
 mod rewrite;

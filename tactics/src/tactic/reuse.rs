@@ -7,6 +7,7 @@ use dolp_kernel::{
 };
 use rustc_hash::FxHashSet;
 
+use super::linked::with_linked_values;
 use super::{Refinement, Tactic, for_any_judgement};
 use crate::derive::{chain, conjuncts, consequence, terminates};
 use crate::entail::{entail, entail_after, sure_and_others};
@@ -61,7 +62,8 @@ fn from_known(search: &mut Search, goal: &Goal, known: &Known, named: &[(String,
     for (statement, evidence) in &known.parts {
         let given = given_values(known, statement, named)?;
         let mut candidates = vec![given.clone()];
-        if !matches!(evidence, Evidence::Assumed) {
+        let is_fixed = matches!(evidence, Evidence::Assumed);
+        if !is_fixed {
             let mut matcher = Matcher { values: given, facts: known.is_fact(), seen: FxHashSet::default() };
             matcher.claims(statement.claim, goal.target.claim()?);
             candidates.insert(0, matcher.values);
@@ -69,6 +71,7 @@ fn from_known(search: &mut Search, goal: &Goal, known: &Known, named: &[(String,
         }
         for values in candidates {
             let closing = |search: &mut Search| {
+                let values = if is_fixed { values } else { with_linked_values(search, statement, values)? };
                 let instance = instance(search, statement, evidence, values)?;
                 adapt(search, &goal.target, instance)
             };
@@ -100,7 +103,7 @@ fn given_values(known: &Known, statement: &Statement, named: &[(String, Term)]) 
     Ok(values)
 }
 
-fn claim_node(claim: Claim) -> (Node, Vec<Var>) {
+pub(super) fn claim_node(claim: Claim) -> (Node, Vec<Var>) {
     match claim {
         Claim::Fact(formula) => (formula.node(), formula.variables()),
         Claim::Entailment(claim) => (claim.node(), claim.variables()),

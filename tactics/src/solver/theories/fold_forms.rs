@@ -2,7 +2,7 @@
 
 use dolp_kernel::Relation::{Ge, Le, Lt};
 use dolp_kernel::build::{
-    add, between, eq, ge, gt, implies, ind, index, ite, lt, max, min, mul, ne, sub, sum_of, times,
+    add, and, between, eq, ge, gt, implies, ind, index, ite, le, lt, max, min, mul, ne, quotient, sub, sum_of, times,
 };
 use dolp_kernel::{Binder, Fold, Op, Rational, Sort, Syntax, Term, Var};
 
@@ -122,6 +122,24 @@ impl Series {
             return Ok(Some((Induction { alike, ..induction }, vec![old.up_to(self.high)?])));
         }
         Ok(None)
+    }
+
+    /// Counts the indices with a given remainder.
+    pub(super) fn by_residue(self, n: Var, opened: &Opened) -> Result<Option<(Induction, Vec<Term>)>> {
+        let (Fold::Sum, Op::Ind, &[test]) = (self.fold, opened.body.op(), opened.body.args()) else { return Ok(None) };
+        let (Op::Eq, &[remainder, wanted]) = (test.op(), test.args()) else { return Ok(None) };
+        let (remainder, wanted) = if *wanted.op() == Op::Mod { (wanted, remainder) } else { (remainder, wanted) };
+        let (Op::Mod, &[dividend, modulus]) = (remainder.op(), remainder.args()) else { return Ok(None) };
+        let fits = modulus.as_number().is_some_and(|modulus| modulus.sign().is_gt())
+            && wanted.sort() == Sort::INT
+            && opened.is_ground(wanted);
+        let Some((_, zero)) = opened.zero_of(dividend).filter(|(factor, _)| fits && *factor == Rational::ONE) else {
+            return Ok(None);
+        };
+        let up_to = |last| quotient(sub(sub(last, zero), wanted), modulus);
+        let count = sub(up_to(Ok(n.into())), up_to(sub(self.low, 1)));
+        let count = ite(and(le(0, wanted), lt(wanted, modulus)), count, 0);
+        Ok(Some((self.induction(n, implies(ge(n, sub(self.low, 1)), eq(self.up_to(n), count))?)?, Vec::new())))
     }
 
     /// The range is cut where a comparison with the index changes its value. Also returns the two parts.

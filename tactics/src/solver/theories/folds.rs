@@ -184,7 +184,7 @@ impl Engine<'_> {
             (_, Some(factor)) => Some((series.power(n, factor)?, Vec::new())),
             _ => None,
         };
-        for other_way in [Series::by_cases, Series::cut_at_test, Series::unwritten] {
+        for other_way in [Series::by_cases, Series::cut_at_test, Series::unwritten, Series::by_residue] {
             if simpler.is_none() {
                 simpler = other_way(series, n, &opened)?;
             }

@@ -112,11 +112,11 @@ impl Engine<'_> {
             let (end, before) =
                 (term.args()[1], if *term.op() == Op::Pow { 0.into() } else { sub(term.args()[0], 1)? });
             for var in end.variables() {
-                let start = tidy(add(sub(before, end), var))?;
-                let start = if start.mentions(var) { 0.into() } else { start };
                 if var.sort() != Sort::INT || tried.contains(&var) {
                     continue;
                 }
+                let start = tidy(add(sub(before, end), var))?;
+                let start = if start.mentions(var) { 0.into() } else { start };
                 tried.push(var);
                 let induction = Induction::new(index(), start, claim.substitute(&[(var, index().into())])?);
                 if let Ok(proof) =
