@@ -224,7 +224,9 @@ impl Matcher {
                         .for_each(|have| self.nodes(wanted.node(), have.node()));
                 }
             }
-            (Op::Sure, ..) if *goal.op() != Op::Sure => goal.children().for_each(|part| self.nodes(pattern, part)),
+            (op, ..) if op != goal.op() && (*op == Op::Sure || *goal.op() == Op::Both) => {
+                goal.children().for_each(|part| self.nodes(pattern, part))
+            }
             (op, ..) if op == goal.op() && pattern.children().len() == goal.children().len() => {
                 pattern.children().zip(goal.children()).for_each(|(pattern, goal)| self.nodes(pattern, goal));
             }

@@ -73,7 +73,7 @@ impl Series {
                 sub(closed.at(n), closed.at(sub(self.low, 1)?))?
             } else {
                 let body = Binder::new(opened.var, Polynomial::monomial(varying, Rational::ONE).term()?)?;
-                if polynomial.monomials().len() == 1 && fixed.is_empty() && *factor == Rational::ONE {
+                if body == self.body {
                     return Ok(None);
                 }
                 left.push(self.with(body).up_to(self.high)?);

@@ -1,6 +1,6 @@
 //! Lemmas about sums, products and powers, each proved by induction on an upper end or an exponent.
 
-use dolp_kernel::build::{add, all_of, ge, min, not, sub};
+use dolp_kernel::build::{add, all_of, ge, len, min, not, sub};
 use dolp_kernel::{Binder, Fact, Fold, Op, Role, Sort, Structural, Syntax, Term, Var};
 use rustc_hash::FxHashSet;
 
@@ -11,6 +11,7 @@ use crate::solver::derive::{assume, congruence, define, specialize};
 use crate::solver::engine::{Effort, Engine};
 use crate::solver::problem::{prove_directly, prove_lemma};
 use crate::solver::promise::Promise;
+use crate::solver::replace::replace;
 
 /// A claim that holds for every integer `index`, and plainly so up to `start`.
 pub(crate) struct Induction {
@@ -42,6 +43,15 @@ fn recursive_parts(formula: Term) -> Vec<Term> {
         }
     }
     found
+}
+
+/// The integer variables and the lengths that a number is made of.
+fn integers_in(number: Term) -> Vec<Term> {
+    let variables = number.variables().into_iter().map(|var| match var.sort() {
+        Sort::INT => Some(var.into()),
+        _ => len(var).ok().filter(|&length| replace(number, length, 0.into()) != Ok(number)),
+    });
+    variables.flatten().collect()
 }
 
 impl Induction {
@@ -111,17 +121,15 @@ impl Engine<'_> {
         for term in ranges {
             let (end, before) =
                 (term.args()[1], if *term.op() == Op::Pow { 0.into() } else { sub(term.args()[0], 1)? });
-            for var in end.variables() {
-                if var.sort() != Sort::INT || tried.contains(&var) {
+            for unknown in integers_in(end) {
+                if tried.contains(&unknown) {
                     continue;
                 }
-                let start = tidy(add(sub(before, end), var))?;
-                let start = if start.mentions(var) { 0.into() } else { start };
-                tried.push(var);
-                let induction = Induction::new(index(), start, claim.substitute(&[(var, index().into())])?);
-                if let Ok(proof) =
-                    self.search.attempt(|search| induction.prove_with(search, var.into(), Effort::Quick))?
-                {
+                tried.push(unknown);
+                let start = tidy(add(sub(before, end), unknown))?;
+                let start = if replace(start, unknown, 0.into())? == start { start } else { 0.into() };
+                let induction = Induction::new(index(), start, replace(claim, unknown, index().into())?);
+                if let Ok(proof) = self.search.attempt(|search| induction.prove_with(search, unknown, Effort::Quick))? {
                     self.state(proof);
                     return Ok(());
                 }

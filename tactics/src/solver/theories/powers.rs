@@ -4,7 +4,7 @@ use dolp_kernel::build::{Operand, add, between, eq, ge, implies, ite, le, mul, p
 use dolp_kernel::{Op, Rational, Term};
 
 use super::Lineage;
-use super::fold_lemmas::{KEPT_BY_PRODUCTS, Series};
+use super::fold_lemmas::{KEPT_BY_PRODUCTS, Property, Series};
 use super::induction::Induction;
 use crate::Result;
 use crate::algebra::Monomial;
@@ -68,7 +68,9 @@ impl Engine<'_> {
 
     fn bound_power(&mut self, power: Term) -> Result<()> {
         let (&[base, exponent], Some(value)) = (power.args(), self.value(power)) else { return Ok(()) };
-        for property in KEPT_BY_PRODUCTS {
+        let within_one: Property = |x| between(-1, x, 1);
+        let may_alternate = self.value(base).is_none_or(|base| base.sign().is_lt());
+        for property in KEPT_BY_PRODUCTS.into_iter().chain(may_alternate.then_some(within_one)) {
             let applies = self.value(base).map_or(Ok(true), |base| self.has(property, &base))?;
             if applies && (self.has_products() || !self.has(property, &value)?) {
                 let claim = |n| implies(property(base), property(pow(base, n)?));
