@@ -93,7 +93,9 @@ impl<'a> Printer<'a> {
         let arena = Arena::new();
         let layout = Layout { printer: self, arena: &arena, nodes: Cell::new(0), bound: RefCell::default() };
         let text = lay_out(&layout).group().pretty(self.width).to_string();
-        text.lines().map(str::trim_end).collect::<Vec<_>>().join("\n")
+        // A deep term would push its lines ever further out, and the text would grow with the square of its depth.
+        let excess = |line: &str| line.bytes().take_while(|&byte| byte == b' ').count().saturating_sub(self.width);
+        text.lines().map(|line| line[excess(line)..].trim_end()).collect::<Vec<_>>().join("\n")
     }
 }
 

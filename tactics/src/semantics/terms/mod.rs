@@ -252,6 +252,8 @@ impl Evaluator {
             return Ok(value.clone());
         }
         let value = self.run(body, budget)?;
+        // A table that outgrows the processor's cache makes every call many times slower.
+        budget.tick(self.calls.len() / 2048)?;
         if self.calls.len() >= REMEMBERED_CALLS {
             self.calls.clear();
         }

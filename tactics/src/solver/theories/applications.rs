@@ -98,7 +98,8 @@ impl Engine<'_> {
             let unused = call.sort() == Sort::BOOL && self.clauses.truth(call).is_none();
             if !unused && self.once(call) {
                 self.focus(call);
-                self.spend(10)?;
+                // The price rises with the problem, so that the budget bounds its memory too.
+                self.spend(10 + self.terms.len() as u64 / 64)?;
                 self.link(define(call)?);
             }
         }

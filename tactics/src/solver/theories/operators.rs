@@ -50,6 +50,11 @@ impl Engine<'_> {
             return Ok(false);
         }
         let allowed = (self.steps_left() / 2).saturating_mul(EVALUATIONS_PER_STEP);
+        if let (Op::Fold(Fold::Sum | Fold::Product), &[low, high]) = (term.op(), term.args())
+            && self.constant_width(low, high).is_some_and(|width| width > 0 && width.unsigned_abs() > allowed)
+        {
+            return Ok(false);
+        }
         let mut left = allowed;
         let value = evaluate(term, &[], &mut left);
         self.spend((allowed - left) / EVALUATIONS_PER_STEP)?;
