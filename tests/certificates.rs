@@ -191,3 +191,23 @@ fn a_statement_that_is_exponentially_long_is_not_shown_in_part() {
 fn a_certificate_of_version_1_with_every_rule_still_proves_the_same() {
     snapshot("certificate_of_every_rule", run_in(&root().join("tests/fixtures"), &["verify", "every_rule.cert"], ""));
 }
+
+#[test]
+fn export_replaces_no_script_and_says_where_it_cannot_write() {
+    let folder = exported(SCRIPT);
+    folder.write("other.dolp", "var y : int");
+    for (target, reason) in [("other.dolp", "it is a script"), ("no/a.cert", "no folder no"), (".", "it is a folder")] {
+        assert_refused(&folder.run(&["export", "a.dolp", "-o", target]), 2, reason);
+    }
+    assert_eq!(folder.read("other.dolp"), b"var y : int");
+    assert!(folder.run(&["check", "a.cert"]).stdout.contains("`dolp verify` reads"));
+}
+
+#[cfg(unix)]
+#[test]
+fn export_leaves_a_special_file_in_its_place() {
+    let folder = Folder::with(&[("a.dolp", SCRIPT)]);
+    let _socket = std::os::unix::net::UnixListener::bind(folder.path().join("socket")).unwrap();
+    assert_refused(&folder.run(&["export", "a.dolp", "-o", "socket"]), 2, "no ordinary file");
+    assert!(!folder.path().join("socket").is_file());
+}

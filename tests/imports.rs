@@ -45,3 +45,10 @@ fn errors_of_imports() {
     ]);
     snapshot("import_errors", folder.run(&["check", "cycle.dolp", "missing.dolp", "clash.dolp"]));
 }
+
+#[test]
+fn a_file_has_one_name_whether_it_is_imported_or_found_first() {
+    let folder = Folder::with(&[("a.dolp", "import \"b.dolp\""), ("b.dolp", "lemma l : true by auto")]);
+    let file = folder.run(&["check", "--json", "."]).json()["theorems"][0]["file"].clone();
+    assert_eq!(file.as_str().unwrap().replace('\\', "/"), "./b.dolp");
+}

@@ -110,3 +110,9 @@ theorem meant_to_be_absurd : [x > 0 and x < 1] ==> bot by auto
 ";
     snapshot("empty_theorems", check(script));
 }
+
+#[test]
+fn a_space_in_a_probabilistic_choice_is_named() {
+    let run = check("var x : int program P { x := 1 + [1/2] x := 2 }");
+    assert!(run.stdout.contains("is written `+[p]`, with no space"), "{run}");
+}

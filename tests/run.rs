@@ -71,3 +71,9 @@ fn json_has_exact_fractions() {
     let refused = run("Gamble --json");
     assert_eq!((refused.code, &refused.json()["diagnostics"][0]["severity"]), (2, &"error".into()));
 }
+
+#[test]
+fn a_parameter_with_no_value_is_shown_where_it_is_read() {
+    let shown = run("skip --event 'x > N'").to_string();
+    assert!(shown.contains("--event:1:1") && shown.contains("`N` has no value"), "{shown}");
+}

@@ -96,3 +96,23 @@ fn a_file_keeps_its_encoding_and_line_ends() {
     repl(&folder, &["a.dolp"], "var ε : rat\n:save\n");
     assert_eq!(folder.read("a.dolp"), utf16("\u{FEFF}var x : int\r\nvar ε : rat\r\n"));
 }
+
+#[test]
+fn the_comments_of_a_loaded_proof_are_kept_once() {
+    let proof = "proof\n  seq { [x = 1] }; // middle\n  sorry;\n  // second\n  assign // done\n  // last\nqed\n";
+    for input in ["assign\n:resume\nqed\n:save\n", "assign\n:save\n", "assign\nauto\nqed\n:save\n"] {
+        let folder = Folder::with(&[("a.dolp", &format!("{HEAD}{proof}"))]);
+        repl(&folder, &["a.dolp"], input);
+        let saved = text(&folder, "a.dolp");
+        let counts = ["// middle", "// second", "// done", "// last", "// //"].map(|it| saved.matches(it).count());
+        assert!(counts == [1, 1, 1, 1, 0] && !saved.contains(proof), "{saved}");
+    }
+}
+
+#[test]
+fn an_error_in_the_open_proof_is_not_said_to_be_saved() {
+    let folder = Folder::with(&[("a.dolp", &format!("{HEAD}proof seq {{ [x = 1] }}; assign {{{{ ; qed\n"))]);
+    let run = repl(&folder, &["a.dolp"], "assign\n:save\n");
+    assert!(run.stdout.contains("saved unfinished") && !run.stdout.contains("still in it"), "{run}");
+    assert_eq!(folder.run(&["check", "a.dolp"]).code, 1);
+}

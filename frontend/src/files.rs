@@ -46,19 +46,24 @@ pub(crate) fn find_scripts(paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<PathError>) 
     (scripts, errors)
 }
 
-fn is_script(path: &Path) -> bool {
+pub(crate) fn is_script(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dolp")) && !path.is_dir()
 }
 
 /// Replaces a file in one step, so that a crash leaves the old content or the new. Links and permissions stay.
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    let cannot = |reason: &str| format!("cannot write {}: {reason}", path.display());
+    refuse_special(path).map_err(cannot)?;
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    if !folder.exists() {
+        return Err(cannot(&format!("there is no folder {}", folder.display())));
+    }
     let write = || {
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let permissions = std::fs::metadata(&target).map(|metadata| metadata.permissions()).ok();
         if permissions.as_ref().is_some_and(std::fs::Permissions::readonly) {
             return Err(std::io::ErrorKind::PermissionDenied.into());
         }
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
         if let Some(permissions) = permissions {
             file.as_file().set_permissions(permissions)?;
@@ -67,5 +72,14 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), String> 
         file.as_file().sync_all()?;
         file.persist(&target).map(drop).map_err(|failure| failure.error)
     };
-    write().map_err(|error| format!("cannot write {}: {}", path.display(), describe_io_error(&error)))
+    write().map_err(|error| cannot(&describe_io_error(&error)))
+}
+
+/// Writing in one step would put an ordinary file in the place of a pipe or a device.
+pub(crate) fn refuse_special(path: &Path) -> Result<(), &'static str> {
+    match std::fs::metadata(path) {
+        Ok(found) if found.is_dir() => Err("it is a folder"),
+        Ok(found) if !found.is_file() => Err("it is no ordinary file"),
+        _ => Ok(()),
+    }
 }

@@ -47,6 +47,11 @@ pub(crate) fn read_body(mut file: impl Read) -> Result<Vec<u8>, Refusal> {
     }
 }
 
+/// Whether the file holds something, and does not begin as a certificate does.
+pub(crate) fn is_foreign(mut file: impl Read) -> bool {
+    read_up_to(&mut file, MARK.len() as u64).is_ok_and(|mark| !MARK.starts_with(&mark))
+}
+
 fn read_up_to(file: &mut impl Read, most: u64) -> Result<Vec<u8>, Refusal> {
     let mut bytes = Vec::new();
     file.take(most).read_to_end(&mut bytes).map_err(|error| Refusal::Unreadable(describe_io_error(&error)))?;

@@ -12,7 +12,7 @@ pub(crate) mod show;
 mod tests;
 mod writer;
 
-pub(crate) use frame::{read_body, seal};
+pub(crate) use frame::{is_foreign, read_body, seal};
 pub(crate) use reader::replay;
 pub(crate) use writer::write_body;
 

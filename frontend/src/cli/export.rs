@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::Exit;
 use super::check::Effort;
-use crate::certificate::{Entry, seal, write_body};
+use crate::certificate::{Entry, is_foreign, seal, write_body};
 use crate::diagnostic::count;
 use crate::engine::{Disk, Status, Workspace};
-use crate::files::write_atomically;
+use crate::files::{is_script, refuse_special, write_atomically};
 use crate::report::{Finding, Findings, Style, text, write_error, write_out};
 
 #[derive(clap::Args)]
@@ -34,6 +34,11 @@ fn export(Arguments { file, output, effort }: &Arguments) -> Result<Exit, String
     let module = workspace.open(file).map_err(|error| error.message)?;
     if workspace.modules().iter().any(|read| same_file(workspace.sources().get(read.file).path(), output)) {
         return Err(format!("cannot write {}: it is a script that is being read", output.display()));
+    }
+    let cannot = |reason: &str| format!("cannot write {}: {reason}", output.display());
+    refuse_special(output).map_err(cannot)?;
+    if is_script(output) && std::fs::File::open(output).is_ok_and(is_foreign) {
+        return Err(cannot("it is a script"));
     }
     effort.check(&module.theorems);
 

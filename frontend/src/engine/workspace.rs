@@ -164,12 +164,12 @@ pub(crate) fn identity(path: &Path) -> PathBuf {
     path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }
 
-/// Drops `.`, and `folder/..` unless the folder is a link, through which `..` leads elsewhere.
+/// Drops `.` after the start, and `folder/..` unless the folder is a link, through which `..` leads elsewhere.
 fn tidy(path: &Path) -> PathBuf {
     let mut tidy = PathBuf::new();
     for component in path.components() {
         match component {
-            Component::CurDir => {}
+            Component::ParentDir if tidy == Path::new(".") => tidy = PathBuf::from(".."),
             Component::ParentDir if tidy.file_name().is_some() && !tidy.is_symlink() => _ = tidy.pop(),
             _ => tidy.push(component),
         }

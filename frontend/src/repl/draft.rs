@@ -18,6 +18,8 @@ pub(super) struct Draft {
     pub(super) steps: Vec<String>,
     /// The steps of an earlier proof that come after the place where it stopped.
     pub(super) later: VecDeque<String>,
+    /// The comments of an earlier proof. Those whose steps are gone are written at the end.
+    remarks: Vec<String>,
     /// Where the script has that earlier proof, unless the theorem is to go at its end.
     pub(super) place: Option<Range<usize>>,
     /// No step has been added to the earlier proof or taken from it, so its text can stay.
@@ -26,8 +28,16 @@ pub(super) struct Draft {
 
 impl Draft {
     pub(super) fn new(name: &str, opening: &str) -> Draft {
-        let (steps, later) = Default::default();
-        Draft { name: name.to_owned(), opening: opening.to_owned(), steps, later, place: None, untouched: false }
+        let (steps, later, remarks) = Default::default();
+        Draft {
+            name: name.to_owned(),
+            opening: opening.to_owned(),
+            steps,
+            later,
+            remarks,
+            place: None,
+            untouched: false,
+        }
     }
 
     /// Takes up a theorem of the script `text`, just before its first `sorry`.
@@ -58,6 +68,7 @@ impl Draft {
         Draft {
             steps,
             later,
+            remarks: comments_in(&text[start..end]).map(str::to_owned).collect(),
             place: Some(declaration.span.range()),
             untouched: true,
             ..Draft::new(&theorem.name.text, &opening)
@@ -84,21 +95,29 @@ impl Draft {
 
     /// The theorem with `sorry` for the goals that are left, and the steps that were not run in a comment.
     pub(super) fn unfinished(&self) -> String {
+        let lines = self.later.iter().flat_map(|step| step.lines()).map(str::trim);
         let later: String =
-            self.later.iter().flat_map(|step| step.lines()).map(|line| format!("\n  // {}", line.trim())).collect();
+            lines.map(|line| format!("\n  {}{line}", if line.starts_with("//") { "" } else { "// " })).collect();
         self.written(Some(GAP), &later)
     }
 
-    fn written(&self, last: Option<&str>, remarks: &str) -> String {
+    fn written(&self, last: Option<&str>, later: &str) -> String {
         let steps: Vec<_> =
             self.steps.iter().map(String::as_str).chain(last).map(|step| format!("\n  {}", step.trim())).collect();
-        format!("{}{}{remarks}\nqed", self.opening, steps.join(";"))
+        let written = format!("{}{}{later}", self.opening, steps.join(";"));
+        let is_kept = |remark: &&String| comments_in(&written).any(|kept| kept.contains(remark.as_str()));
+        let orphans: String = self.remarks.iter().filter(|it| !is_kept(it)).map(|it| format!("\n  {it}")).collect();
+        format!("{written}{orphans}\nqed")
     }
 }
 
 /// The comments between two steps, each on a line of its own.
 fn comments(between: &str) -> String {
-    lex(between).filter(|lexeme| lexeme.token == Token::Comment).map(|it| format!("{}\n  ", it.text(between))).collect()
+    comments_in(between).map(|comment| format!("{comment}\n  ")).collect()
+}
+
+fn comments_in(text: &str) -> impl Iterator<Item = &str> {
+    lex(text).filter(|lexeme| lexeme.token == Token::Comment).map(|lexeme| lexeme.text(text))
 }
 
 /// Whether a step does nothing but stand for a missing proof.

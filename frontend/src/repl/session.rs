@@ -268,6 +268,9 @@ impl Session {
         Some(match (&after.draft, &self.script.draft, added) {
             _ if after.serial != self.script.serial => ":load".to_owned(),
             (Some(draft), ..) => format!("the opening of `{}`", draft.name),
+            (None, Some(draft), _) if after.loose.contains(&(draft.name.clone(), Loose::SetAside)) => {
+                format!("the declaration that set `{}` aside", draft.name)
+            }
             (None, Some(draft), _) => format!("the closing of `{}`", draft.name),
             (None, None, added) => {
                 let added = added.unwrap_or("the last declaration");

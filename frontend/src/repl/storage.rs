@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::script::{Loose, Script};
 use super::session::{Refusal, Result, Session, interrupted};
-use crate::diagnostic::join_words;
+use crate::diagnostic::{Diagnostic, join_words};
 use crate::engine::{Status, check_all};
-use crate::files::{PathError, write_atomically};
+use crate::files::{PathError, refuse_special, write_atomically};
 use crate::report::{Finding, Findings, text};
 use crate::source::{Source, describe_io_error};
 use crate::syntax::lexer::{Token, lex};
@@ -84,9 +84,7 @@ impl Session {
         if imported.any(|other| Some(other) != self.script.origin.as_deref() && is_same_file(other, &path)) {
             return Err(cannot("the script imports it"));
         }
-        if path.exists() && !path.is_file() {
-            return Err(cannot(if path.is_dir() { "it is a folder" } else { "it is no ordinary file" }));
-        }
+        refuse_special(&path).map_err(cannot)?;
         let script = self.script.written();
         let content = moved(&script, self.script.folder(), path.parent().unwrap_or(Path::new("")))
             .map_err(|reason| cannot(&reason))?;
@@ -137,7 +135,13 @@ impl Session {
                 self.console.say(&format!("{words}: {}", join_words(&names, "and")));
             }
         }
-        if self.errors.iter().any(|error| !self.is_missing_qed(error)) {
+        // The open proof has been written anew, with the steps that failed in a comment.
+        let rewritten = self.script.draft.as_ref().filter(|draft| !draft.untouched).and_then(|it| it.place.clone());
+        let is_gone = |error: &Diagnostic| {
+            Some(self.workspace.sources().get(error.span.file).path()) == self.script.origin.as_deref()
+                && rewritten.as_ref().is_some_and(|place| place.contains(&error.span.range().start))
+        };
+        if self.errors.iter().any(|error| !(self.is_missing_qed(error) || is_gone(error))) {
             self.console.say("the errors of the loaded file are still in it");
         }
     }

@@ -80,10 +80,14 @@ pub(crate) fn outcomes(
     let events: Result<Vec<_>> = read_all("--event", &questions.events, Sort::BOOL);
     let means: Result<Vec<_>> = read_all("--mean", &questions.means, Sort::RAT);
     let (events, means) = (events?, means?);
+    let needs = events.iter().chain(&means).map(|&(term, place)| (term.variables(), place));
+    let needs: Vec<_> = [(command.variables(), place)].into_iter().chain(needs).collect();
+    let [events, means] = [events, means].map(|asked| Vec::from_iter(asked.into_iter().map(|(term, _)| term)));
     let asked = [&events[..], &means].concat();
     let is_unset = |var: &Var| given.iter().all(|(set, _)| set != var);
-    let read: Vec<_> = command.variables().into_iter().chain(asked.iter().flat_map(|term| term.variables())).collect();
-    if let Some(name) = read.iter().find(|var| var.role() == Role::Logical && is_unset(var)).map(|var| var.name()) {
+    let mut read = needs.iter().flat_map(|(variables, place)| variables.iter().map(|&var| (var, *place)));
+    if let Some((var, place)) = read.find(|(var, _)| var.role() == Role::Logical && is_unset(var)) {
+        let name = var.name();
         let error = Diagnostic::error(place, format!("the parameter `{name}` has no value"));
         return Err(error
             .label(format!("this run needs `{name}`"))
@@ -111,9 +115,9 @@ impl Reader<'_> {
         (file, Span::new(file, 0..text.len()))
     }
 
-    fn term(&mut self, flag: &str, text: &str, sort: Sort) -> Result<Term> {
-        let (file, _) = self.source(flag, text);
-        Elaborator::new(self.environment.scope()).check(&parse_expr(file, text)?, sort)
+    fn term(&mut self, flag: &str, text: &str, sort: Sort) -> Result<(Term, Span)> {
+        let (file, place) = self.source(flag, text);
+        Ok((Elaborator::new(self.environment.scope()).check(&parse_expr(file, text)?, sort)?, place))
     }
 
     /// The value may read what has been set before.

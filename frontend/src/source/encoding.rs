@@ -32,6 +32,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return Err("it is saved as UTF-32; save it as UTF-8".to_owned());
     }
+    if bytes.contains(&0) && !crate::certificate::is_foreign(bytes) {
+        return Err("it is a certificate, which `dolp verify` reads".to_owned());
+    }
     let (mut text, form) = match utf16_form(bytes) {
         Some(form) => {
             let decoder = if form == Form::Utf16Le { UTF_16LE } else { UTF_16BE };

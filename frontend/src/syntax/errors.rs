@@ -128,12 +128,13 @@ fn advise(error: Diagnostic, source: &str, expected: &Expected, before: &[Lexeme
                 .help(format!("a declaration starts with one of {}", DECLARATIONS.join(", ")))
                 .suggest(text, DECLARATIONS);
         }
+        _ if follows_spaced_choice(before) => SPACED_CHOICE.to_owned(),
         Token::Choose if expected.has("<") => {
             "`<-` is the adversary's choice; to compare with a negative number, write `< -`".to_owned()
         }
         Token::Equal if expected.has(":=") && !expected.has("*") => "an assignment is written `:=`".to_owned(),
         Token::Assign if expected.has("=") => "`:=` assigns in a program; here, write `=`".to_owned(),
-        Token::Plus if expected.has("+[") => "a probabilistic choice is written `+[p]`, with no space".to_owned(),
+        Token::Plus if expected.has("+[") => SPACED_CHOICE.to_owned(),
         Token::Ampersand if expected.has("and") => "between formulas, write `and`".to_owned(),
         Token::Bar if expected.has("or") => "between formulas, write `or`".to_owned(),
         Token::Not if wants_assertion => "outcome assertions have no `not`; put it inside the brackets".to_owned(),
@@ -167,6 +168,17 @@ fn advise(error: Diagnostic, source: &str, expected: &Expected, before: &[Lexeme
         _ => return error,
     };
     error.help(help)
+}
+
+const SPACED_CHOICE: &str = "a probabilistic choice is written `+[p]`, with no space";
+
+/// Whether the tokens end in `+ [..]`, which has been read as the sum with a list.
+fn follows_spaced_choice(before: &[Lexeme]) -> bool {
+    let Some((_, inside)) = before.split_last().filter(|(last, _)| last.token == Token::CloseBracket) else {
+        return false;
+    };
+    let opener = innermost_open(inside);
+    inside.windows(2).any(|pair| pair[0].token == Token::Plus && Some(pair[1]) == opener)
 }
 
 fn bracket_help() -> String {

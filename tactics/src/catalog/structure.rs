@@ -21,8 +21,9 @@ theorem blind : { [true] } y <- bool; x := flip(1/2) { Pr[x = y] = 1/2 } by auto
         name: "use",
         usage: "use NAME\nuse NAME(e, ...)\nuse NAME, x := e, ...",
         help: "Closes the goal from an earlier theorem or a hypothesis, by Consequence where they differ. Values for \
-               its variables are found by matching, or can be given. Its `where` clauses must hold for them. Facts \
-               about variables that the command leaves alone are carried along.",
+               its variables are found by matching, or can be given. Its `where` clauses must hold for them, and \
+               values are sought for parameters that only those have. Facts about variables that the command leaves \
+               alone are carried along.",
         example: "var x : int
 theorem adds (k : int) : { [x = k] } x := x + 1 { [x = k + 1] } by auto
 theorem from_four : { [x = 4] } x := x + 1 { [x > 4] } by use adds",
