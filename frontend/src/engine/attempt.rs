@@ -174,8 +174,11 @@ impl Attempt {
             error.notes.push(round);
             error.related.extend(branches.into_iter().map(|branch| (branch, "on this branch".to_owned())));
         } else {
-            error.notes.extend(failure.notes.iter().map(|note| printer.message(note)));
-            error.notes.extend(refutation::broken_step(failure, &printer, &self.interpreter.settings));
+            let broken = refutation::broken_step(failure, &printer, &self.interpreter.settings);
+            let notes = failure.notes.iter().map(|note| printer.message(note));
+            // The solver may have missed values that the exact semantics has since found.
+            error.notes.extend(notes.filter(|note| broken.is_none() || !note.ends_with("nor a counterexample")));
+            error.notes.extend(broken);
         }
         error.notes.extend(goal.map(|goal| show_goal("goal", goal, &printer)));
         error

@@ -75,6 +75,11 @@ impl Draft {
         }
     }
 
+    /// For a theorem that was typed in. Its stray comments are steps that failed, and must not be saved.
+    pub(super) fn forget_remarks(&mut self) {
+        self.remarks.clear();
+    }
+
     pub(super) fn opening(&self) -> &str {
         &self.opening
     }

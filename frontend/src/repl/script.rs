@@ -63,6 +63,7 @@ impl Script {
         let end = place.end + usize::from(self.text[place.end..].starts_with('\n'));
         self.text.replace_range(place.start..end, "");
         self.loose.remove(position);
+        draft.forget_remarks();
         Some(draft)
     }
 

@@ -90,15 +90,23 @@ fn whole(search: &mut Search, pre: Assertion, program: &Program, post: Assertion
 
 /// Past this many combinations of drawn values, long ranges are first tried symbolically.
 const MOST_DRAWS: i64 = 50_000;
+/// One range longer than this gets a brief such try: beside an unknown value, each of its members would be a case.
+const LONG_DRAW: i64 = 64;
+const LONG_DRAW_STEPS: u64 = 300_000;
 
 fn by_running(search: &mut Search, pre: Assertion, program: &Program, post: Assertion) -> Result<Triple> {
     let size = |part: &Program| match part.command().form() {
         Form::Draw { low, high, .. } if matches!(part.form(), ProgramForm::Atomic) => range_size(low, high),
         _ => None,
     };
-    if program.descendants().into_iter().filter_map(size).fold(1, i64::saturating_mul) > MOST_DRAWS
-        && let Ok(proof) =
-            search.sparingly(|search| search.attempt(|search| run_and_compare(search, pre, program, post)))?
+    let sizes: Vec<_> = program.descendants().into_iter().filter_map(size).collect();
+    let steps = match sizes.iter().copied().fold(1, i64::saturating_mul) {
+        MOST_DRAWS.. => Some(u64::MAX),
+        _ => sizes.iter().any(|&size| size > LONG_DRAW).then_some(LONG_DRAW_STEPS),
+    };
+    if let Some(steps) = steps
+        && let Ok(proof) = search
+            .sparingly(|search| search.attempt_briefly(steps, |search| run_and_compare(search, pre, program, post)))?
     {
         return Ok(proof);
     }

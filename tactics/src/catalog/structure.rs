@@ -21,7 +21,7 @@ theorem blind : { [true] } y <- bool; x := flip(1/2) { Pr[x = y] = 1/2 } by auto
         name: "use",
         usage: "use NAME\nuse NAME(e, ...)\nuse NAME, x := e, ...",
         help: "Closes the goal from an earlier theorem or a hypothesis, by Consequence where they differ. Values for \
-               its variables are found by matching, or can be given. Its `where` clauses must hold for them, and \
+               its variables are found by matching, are guessed, or can be given. Its `where` clauses must hold for them, and \
                values are sought for parameters that only those have. Facts about variables that the command leaves \
                alone are carried along.",
         example: "var x : int

@@ -46,8 +46,8 @@ pub(crate) fn prove(search: &mut Search, pre: Assertion, program: &Program, post
     decide(search, Spec::new(pre, program.command(), post)?).map_err(|failure| needs_hints(failure, program))
 }
 
-/// A triple for a loop that tells what bounds on single ends can tell of the `live` variables. There is none if
-/// the loop surely ends within `unrolled` rounds, since unrolling it tells more.
+/// A triple for a loop that tells what bounds on single ends and on costs can tell of the `live` variables. There is
+/// none if the loop surely ends within `unrolled` rounds, since unrolling it tells more.
 pub(crate) fn summarise(
     search: &mut Search,
     pre: Assertion,
@@ -63,9 +63,19 @@ pub(crate) fn summarise(
         if let Some(&parameter) = parameters(command).first() {
             return Err(Failure::does_not_apply(message!["it reads the parameter ", parameter]));
         }
-        let start = Start::new(search, pre)?;
-        let reading = Reading::of_variables(search, &start.formulas(), command, live)?;
-        let prover = Prover::new(search, pre, command, start, reading, SUMMARISED_NODES)?;
+        let mut solved = |with_costs: bool| {
+            let start = Start::new(search, pre)?;
+            let mut reading = Reading::of_variables(search, &start.formulas(), command, live)?;
+            if with_costs {
+                reading.counters = reading.observed.extract_if(.., |var| var.sort().is_number()).collect();
+            }
+            search.attempt(|search| Prover::new(search, pre, command, start, reading, SUMMARISED_NODES))
+        };
+        // A counter is part of the state where it can be, since then all is known of it, and not only its mean.
+        let prover = match solved(false)? {
+            Ok(prover) => prover,
+            Err(failure) => solved(true)?.map_err(|_| failure)?,
+        };
         let is_short = prover.model.most_rounds().zip(unrolled).is_some_and(|(most, unrolled)| most <= unrolled);
         (!is_short).then(|| prover.summary(search)).transpose()
     };

@@ -2,8 +2,8 @@
 
 use dolp_kernel::build::{add, all_of, and, any_of, eq, ge, implies, ind, le, lt, not, sum_of};
 use dolp_kernel::{
-    Assertion, Entailment, EntailmentRule, Fact, FactRule, MeanLaw, Rational, Shape, Sort, Structural, Term, Triple,
-    TripleRule, Var,
+    Assertion, Bound, Entailment, EntailmentRule, Fact, FactRule, MeanLaw, Op, Rational, Shape, Sort, Structural,
+    Syntax, Term, Triple, TripleRule, Var,
 };
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -49,8 +49,18 @@ impl Prover {
         }
     }
 
-    /// The ends that the program can reach, and the least probability of each if they are few.
+    /// The ends that the program can reach, the least probability of each if they are few, and the mean costs.
     pub(super) fn summary(&self, search: &mut Search) -> Result<Triple> {
+        let mut known = self.summary_of_ends(search)?;
+        for &counter in self.model.counters() {
+            for bound in [Bound::AtMost, Bound::AtLeast] {
+                known = together(known, self.best_mean(search, bound, counter.into(), None)?)?;
+            }
+        }
+        Ok(known)
+    }
+
+    fn summary_of_ends(&self, search: &mut Search) -> Result<Triple> {
         let (game, frame) = (&self.model.game, self.reading.frame()?);
         let ends = game.ends().iter().map(|&end| Ok((describe(&game.state(end))?, end))).collect::<Result<Vec<_>>>()?;
         if ends.len() > SUMMARISED_ENDS {
@@ -89,18 +99,24 @@ impl Prover {
         let sure = (!sure.is_empty()).then(|| self.surely(search, all_of(sure)?)).transpose()?;
         // Where events overlap, the adversary may move weight between the finest classes, but not between coarser ones.
         let groupings: [Grouping; 3] = [|all| all, |all| &all[..1], |all| &all[all.len() - 1..]];
-        let mut by_grouping = |grouping: Grouping| {
+        let by_grouping = |search: &mut Search, sure: Option<Triple>, grouping: Grouping| {
             let mut classes: IndexMap<Term, Vec<NodeId>> = IndexMap::new();
             for (&end, events) in game.ends().iter().zip(&happening).filter(|(_, events)| !events.is_empty()) {
                 classes.entry(all_of(grouping(events).iter().copied())?).or_default().push(end);
             }
-            search.attempt(|search| self.through_classes(search, sure.clone(), &classes, post))
+            search.attempt(|search| self.through_classes(search, sure, &classes, post))
         };
-        let mut outcome = by_grouping(groupings[0])?;
+        let mut outcome = by_grouping(search, sure.clone(), groupings[0])?;
         for &coarser in &groupings[1..] {
             if outcome.is_err() && happening.iter().any(|events| events.len() > 1) {
-                outcome = by_grouping(coarser)?.or(outcome);
+                outcome = by_grouping(search, sure.clone(), coarser)?.or(outcome);
             }
+        }
+        // The weight that the least probabilities leave over still lies in some class.
+        if outcome.is_err() && ends && *post.node().op() == Op::Demonic && happening.iter().all(|own| !own.is_empty()) {
+            let somewhere = self.surely(search, any_of(events)?)?;
+            let sure = sure.into_iter().try_fold(somewhere, |somewhere, sure| together(sure, somewhere))?;
+            outcome = by_grouping(search, Some(sure), groupings[0])?.or(outcome);
         }
         outcome
     }

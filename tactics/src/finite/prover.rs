@@ -13,7 +13,7 @@ use super::model::{Model, as_start, exactly, explore, stopped};
 use super::reading::{Reading, rates};
 use super::start::{Cover, Source, Start, limit_of, relax, suffices};
 use super::unset;
-use crate::derive::{and_then, conjuncts, resolve, strengthen, weaken};
+use crate::derive::{and_then, conjuncts, identity, resolve, strengthen, weaken};
 use crate::search::Search;
 use crate::semantics::{Machine, NodeId, Stop};
 use crate::{Failure, Result, means, message};
@@ -93,7 +93,7 @@ impl Prover {
         search: &mut Search,
         (bound, quantity): (Bound, &Quantity),
         values: &[Rational],
-        claimed: Term,
+        claimed: Option<Term>,
     ) -> Result<Triple> {
         let pass = Pass { bound, model: &self.model, region: &self.model.everything(), values };
         let derived = pass.whole(search, self.command, quantity)?;
@@ -102,7 +102,7 @@ impl Prover {
         strengthen(before, triple)
     }
 
-    fn at_start(&self, search: &mut Search, aim: (Bound, &Quantity), claimed: Term) -> Result<Entailment> {
+    fn at_start(&self, search: &mut Search, aim: (Bound, &Quantity), claimed: Option<Term>) -> Result<Entailment> {
         let plain = search.attempt(|search| self.start.mean(search, &mut self.sources.iter(), aim, claimed))?;
         if !means::has_means(search, self.pre)? {
             return plain;
@@ -171,7 +171,8 @@ impl Prover {
             }
         }
         let (quantity, glue) = self.framed(&event, define("holds", ite(event.finite, 0, UNDEFINED))?)?;
-        let triple = self.bound(search, (Bound::AtMost, &quantity), &vec![Rational::ZERO; game.len()], 0.into())?;
+        let triple =
+            self.bound(search, (Bound::AtMost, &quantity), &vec![Rational::ZERO; game.len()], Some(0.into()))?;
         weaken(triple, |mean| {
             and_then(Entailment::by(MeanLaw::Sign(mean))?, |_| glue.weaken(search, ge(quantity.term()?, 0)?, formula))
         })
@@ -188,13 +189,28 @@ impl Prover {
     ) -> Result<Triple> {
         let values = self.model.gain(search, |end| i64::from(counts(end)).into())?;
         let (quantity, glue) = self.framed(event, define("counts", ind(and(label, event.finite)))?)?;
-        let triple = self.bound(search, (Bound::Gain, &quantity), &values, 1.into())?;
+        let triple = self.bound(search, (Bound::Gain, &quantity), &values, Some(1.into()))?;
         let target = Assertion::mean(Bound::Gain, ind(and(label, event.formula)), limit_of(triple.post()))?;
         weaken(triple, |mean| glue.hiding(&[label, limit_of(mean)]).convert(search, mean, target))
     }
 
     /// `{ pre } command { E[quantity] <= limit }`, and the same for the other bounds.
     pub(super) fn mean(&self, search: &mut Search, bound: Bound, quantity: Term, limit: Term) -> Result<Triple> {
+        weaken(self.best_mean(search, bound, quantity, Some(limit))?, |mean| {
+            let which = if bound == Bound::AtMost { "the greatest mean of " } else { "the least mean of " };
+            let short = message![which, quantity, " is ", limit_of(mean), ", and the claim's bound is ", limit];
+            search.attempt(|search| relax(search, identity(mean)?, limit))?.map_err(|_| Failure::unproved(short))
+        })
+    }
+
+    /// The same with the best limit. `claimed` is the one to try where a counter's start has no known value.
+    pub(super) fn best_mean(
+        &self,
+        search: &mut Search,
+        bound: Bound,
+        quantity: Term,
+        claimed: Option<Term>,
+    ) -> Result<Triple> {
         let (game, counters) = (&self.model.game, self.model.counters());
         let mut rates = rates(search, quantity)?;
         rates.retain(|(var, _)| counters.contains(var));
@@ -225,16 +241,10 @@ impl Prover {
             self.model.mean(search, bound, |node| payoffs.get(&node).cloned(), |node| game.paid(node, &by_counter))?
         };
         let split = Quantity { rates, ..Quantity::plain(define("payoff", rest)?) };
-        let triple = self.bound(search, (bound, &split), &values, limit)?;
+        let triple = self.bound(search, (bound, &split), &values, claimed)?;
         let same = equal(search, quantity, add(split.cost()?, rest)?)?;
         let glue = Glue::default().with(same).with(unfold(split.rest)?.0).hiding(&[quantity, rest]);
         let found = limit_of(triple.post());
-        weaken(triple, |mean| {
-            let exact = glue.hiding(&[found]).convert(search, mean, Assertion::mean(bound, quantity, found)?)?;
-            let which = if bound == Bound::AtMost { "the greatest mean of " } else { "the least mean of " };
-
-            let short = message![which, quantity, " is ", found, ", and the claim's bound is ", limit];
-            search.attempt(|search| relax(search, exact, limit))?.map_err(|_| Failure::unproved(short))
-        })
+        weaken(triple, |mean| glue.hiding(&[found]).convert(search, mean, Assertion::mean(bound, quantity, found)?))
     }
 }

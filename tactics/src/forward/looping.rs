@@ -1,7 +1,7 @@
 //! Runs a loop by its hints.
 
 use dolp_kernel::{Assertion, Shape, Syntax, Term, Triple, TripleRule, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::stretch::{has_variants, has_weights};
 use super::{Divergences, Live, as_stores, commands, step};
@@ -24,6 +24,8 @@ struct Unrolling {
     open_rounds: usize,
     /// Made once each, so that runs from equal states are shared.
     unrolled: FxHashMap<Program, Program>,
+    /// The loops whose first round is being run apart.
+    peeled: FxHashSet<Program>,
 }
 
 /// Variants may describe a distribution, which is lost if the loop is run from each outcome alone.
@@ -103,6 +105,9 @@ fn unhinted(search: &mut Search, store: &Store, program: &Program, live: &Live) 
         }
         Ok(None) => unroll(search, store, program, UNHINTED_ROUNDS, live),
         Err(failure) => {
+            if let Some(triple) = after_one_round(search, store, program, live)? {
+                return Ok(triple);
+            }
             let counted = |search: &mut Search| unroll(search, store, program, UNHINTED_ROUNDS, live);
             let unrolled = rounds.map(|_| search.attempt_briefly(LONG_SHOT, counted)).transpose()?.and_then(Result::ok);
             if let Some(unrolled) = &unrolled
@@ -117,6 +122,21 @@ fn unhinted(search: &mut Search, store: &Store, program: &Program, live: &Live) 
             }
         }
     }
+}
+
+/// Where only the guard reads a variable before the body writes it, the states may be finite after one round.
+fn after_one_round(search: &mut Search, store: &Store, program: &Program, live: &Live) -> Result<Option<Triple>> {
+    let ProgramForm::While { guard, body, .. } = program.form() else { return Ok(None) };
+    let needed = live.before(search, program).before(search, body);
+    let is_forgotten = |&(var, value): &(Var, Term)| guard.mentions(var) && !value.is_closed() && !needed.contains(var);
+    if !store.bindings().iter().any(is_forgotten) || !search.memory::<Unrolling>().peeled.insert(program.clone()) {
+        return Ok(None);
+    }
+    let once = Program::branch(*guard, Program::seq([body.clone(), program.clone()])?, Program::skip())?;
+    let unrolled = search.attempt(|search| step(search, store.assertion()?, &once, live));
+    search.memory::<Unrolling>().peeled.remove(program);
+    let Ok(unrolled) = unrolled? else { return Ok(None) };
+    search.apply(TripleRule::Unroll { command: program.command(), unrolled }).map(Some)
 }
 
 fn unroll(search: &mut Search, store: &Store, program: &Program, rounds: i64, live: &Live) -> Result<Triple> {

@@ -17,7 +17,7 @@ use crate::entail::{conjuncts_of, entail, normalise, sure_and_others, visit};
 use crate::forward::{self, Live};
 use crate::search::Search;
 use crate::symbolic::Store;
-use crate::{Hint, Program, Result, auto};
+use crate::{Hint, Program, ProgramForm, Result, auto};
 
 /// A triple from `pre` that tells all that is known of the variables of `post`, with their means.
 pub(crate) fn run(search: &mut Search, pre: Assertion, program: &Program, post: Assertion) -> Result<Triple> {
@@ -47,9 +47,14 @@ pub(crate) fn run_branch(search: &mut Search, pre: Assertion, branch: &Program, 
     Carrier { wanted: wanted.clone(), live: live.clone() }.up_to_martingale(search, pre, branch, false).map(Some)
 }
 
+/// A loop with no hints counts, since the means of its costs are found with it.
 fn has_martingales(program: &Program) -> bool {
-    let mut hints = program.descendants().into_iter().flat_map(Program::hints);
-    hints.any(|(hint, _)| matches!(hint, Hint::Martingale(..)))
+    program.descendants().into_iter().any(|part| match part.form() {
+        ProgramForm::While { hints, .. } => {
+            hints.is_empty() || hints.iter().any(|hint| matches!(hint.0, Hint::Martingale(..)))
+        }
+        _ => false,
+    })
 }
 
 /// Whether it has means, or distributions side by side, which combine only through their means.

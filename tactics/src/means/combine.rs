@@ -1,6 +1,6 @@
 //! Bounds a mean by Compare, from a conjunction of means, probabilities and sure facts.
 
-use dolp_kernel::build::{all_of, and, div, ge, implies, neg, sub, sum_of, times};
+use dolp_kernel::build::{all_of, and, div, ge, implies, neg, not, sub, sum_of, times};
 use dolp_kernel::{Assertion, Bound, Comparison, Entailment, Term};
 
 use super::bound::compare;
@@ -188,6 +188,14 @@ impl Problem {
         }
         let amounts = limits.iter().map(|&limit| space.amount(limit)).collect::<Option<_>>();
         let cost = self.row(&Corner { is_ray: false, amounts: amounts.ok_or_else(|| self.failure())? });
+        // With no corner as far out as a known mean, any multiple of that mean would seem to do.
+        for (place, &(known, limit)) in self.means.iter().enumerate().filter(|_| limit.is_none()) {
+            let signed = |corner: &Corner| corner.amounts[place + 1].signed(known.side() == Side::Above).sampled;
+            let reaches = |corner: &Corner| corner.is_ray || signed(corner) <= cost.supplies[place + 1].sampled;
+            if !space.corners.iter().any(reaches) {
+                space.learn_from(search, not(known.side().within(known.counted()?, limit)?)?)?;
+            }
+        }
         let opposite = |amount: &Amount| amount.signed(false);
         let gain = Row { supplies: cost.supplies.iter().map(opposite).collect(), demand: opposite(&cost.demand) };
         for _ in 0..MOST_LESSONS {

@@ -1,14 +1,17 @@
 //! Rigid bounds on a quantity in all the states that a formula allows.
 
-use dolp_kernel::build::{add, ge, implies, mul, sub, sum_of};
-use dolp_kernel::{Fold, Op, Rational, Syntax, Term, Var};
+use dolp_kernel::build::{add, all_of, any_of, ge, implies, ind, mul, sub, sum_of};
+use dolp_kernel::{Fold, Op, Rational, Relation, Syntax, Term, Var};
 use indexmap::IndexSet;
 
 use super::corners::{Corner, Space};
 use super::{Side, holds};
 use crate::Result;
 use crate::algebra::{Monomial, Polynomial};
+use crate::derive::{conjuncts, decide};
+use crate::entail::solve;
 use crate::search::Search;
+use crate::symbolic::simplified;
 
 /// How many corners may stand in one maximum.
 const MOST_RIVALS: usize = 6;
@@ -44,6 +47,9 @@ impl<'a> Extremes<'a> {
         if *quantity.op() == Op::Ind {
             let best = i64::from(side == Side::Below);
             let attained = self.confirms(search, quantity, side, best.into())?;
+            if !attained && let Some(limit) = self.at_the_ends(search, quantity, side)? {
+                return Ok(Some(limit));
+            }
             return Ok(Some(if attained { best } else { 1 - best }.into()));
         }
         if let Some(limit) = self.at_a_corner(search, quantity, side)? {
@@ -63,6 +69,23 @@ impl<'a> Extremes<'a> {
             limits.push(limit);
         }
         Ok(expanded.map(|_| sum_of(limits)).transpose()?)
+    }
+
+    /// An event in one unknown may hold everywhere if it does at the unknown's bounds, or nowhere unless it does.
+    fn at_the_ends(&mut self, search: &mut Search, indicator: Term, side: Side) -> Result<Option<Term>> {
+        let &[unknown] = self.unknowns else { return Ok(None) };
+        let mut ends = IndexSet::new();
+        for conjunct in conjuncts(self.known) {
+            if let (Op::Compare(Relation::Le | Relation::Ge), &[left, right]) = (conjunct.op(), conjunct.args()) {
+                ends.extend(solve(unknown, left, right));
+            }
+        }
+        let events = ends.into_iter().map(|end| indicator.args()[0].substitute(&[(unknown, end)]));
+        let event = simplified(search, if side == Side::Below { all_of(events)? } else { any_of(events)? })?;
+        if decide(search, event)?.is_some() {
+            return Ok(None);
+        }
+        Ok(self.confirms(search, indicator, side, ind(event)?)?.then_some(ind(event)?))
     }
 
     /// A sum of terms that are at most 1 is at most the size of its range. The corners miss that for a list.

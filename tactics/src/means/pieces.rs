@@ -52,6 +52,12 @@ fn exposed(term: Term, var: Var, done: &mut FxHashMap<Term, Term>) -> Result<Ter
             let mut read = |branch: usize| exposed(index(list.args()[branch], at)?, var, done);
             ite(list.args()[0], read(1)?, read(2)?)?
         }
+        (Op::Call(definition), _)
+            if args != term.args() || args.iter().any(|arg| arg.sort().element().is_some() && arg.mentions(var)) =>
+        {
+            let values: Vec<_> = definition.parameters().iter().copied().zip(args).collect();
+            exposed(definition.body().substitute(&values)?, var, done)?
+        }
         (op, _) => Term::new(op.clone(), args)?,
     };
     done.insert(term, open);

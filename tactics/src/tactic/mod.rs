@@ -5,7 +5,6 @@ mod commands;
 mod derived;
 mod entailments;
 mod facts;
-mod linked;
 mod looping;
 mod reuse;
 mod rewrite;
@@ -14,6 +13,7 @@ mod structure;
 mod subgoals;
 mod triples;
 mod unfold;
+mod values;
 
 pub use combinators::{Tactic, all_goals, attempt, closing, depending_on_goal, goal, repeat, sequence};
 pub use commands::{assign, draw, if1, if2, nondet, prob, seq, skip};

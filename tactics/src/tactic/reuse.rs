@@ -7,13 +7,16 @@ use dolp_kernel::{
 };
 use rustc_hash::FxHashSet;
 
-use super::linked::with_linked_values;
+use super::values::{guesses, with_linked_values};
 use super::{Refinement, Tactic, for_any_judgement};
 use crate::derive::{chain, conjuncts, consequence, terminates};
 use crate::entail::{entail, entail_after, sure_and_others};
 use crate::goal::Evidence;
 use crate::search::Search;
 use crate::{Failure, Goal, Known, Result, Target, auto as search_for, message, solver};
+
+/// The steps for trying a theorem at values that were guessed.
+const STEPS_PER_GUESS: u64 = 30_000;
 
 /// Closes the goal or changes nothing.
 pub fn auto() -> Tactic {
@@ -69,15 +72,23 @@ fn from_known(search: &mut Search, goal: &Goal, known: &Known, named: &[(String,
             candidates.insert(0, matcher.values);
             candidates.dedup();
         }
-        for values in candidates {
-            let closing = |search: &mut Search| {
-                let values = if is_fixed { values } else { with_linked_values(search, statement, values)? };
-                let instance = instance(search, statement, evidence, values)?;
-                adapt(search, &goal.target, instance)
-            };
-            match search.attempt(closing)? {
+        let close = |search: &mut Search, values| {
+            let values = if is_fixed { values } else { with_linked_values(search, statement, values)? };
+            let instance = instance(search, statement, evidence, values)?;
+            adapt(search, &goal.target, instance)
+        };
+        for values in &candidates {
+            match search.attempt(|search| close(search, values.clone()))? {
                 Ok(proof) => return Ok(proof),
                 Err(reason) => failure = failure.or(Some(reason)),
+            }
+        }
+        if !(is_fixed || known.is_fact()) {
+            let (given, matched) = (&candidates[candidates.len() - 1], &candidates[0]);
+            for values in guesses(statement.claim, goal.target.claim()?, given, matched)? {
+                if let Ok(proof) = search.attempt_briefly(STEPS_PER_GUESS, |search| close(search, values))? {
+                    return Ok(proof);
+                }
             }
         }
     }

@@ -16,6 +16,7 @@ use crate::derive::{and_then, both, chain, conjuncts, identity, resolve};
 use crate::entail::entail;
 use crate::search::Search;
 use crate::semantics::State;
+use crate::symbolic::Store;
 use crate::{Failure, Result};
 
 /// The precondition as a tree of finite mixtures.
@@ -92,13 +93,13 @@ impl Start {
     }
 
     /// The best bound on the mean of the quantity that the precondition gives. There is a source for each formula.
-    /// `claimed` is the limit to try where a counter starts from an unknown value.
+    /// `claimed` is the limit to try where a counter starts from an unknown value. With none, that value needs a name.
     pub(super) fn mean(
         &self,
         search: &mut Search,
         sources: &mut std::slice::Iter<Source>,
         (bound, quantity): (Bound, &Quantity),
-        claimed: Term,
+        claimed: Option<Term>,
     ) -> Result<Entailment> {
         let (mixture, term) = (self.opening.target(), quantity.term()?);
         let mean = match &self.shape {
@@ -224,7 +225,7 @@ impl Source {
         formula: Term,
         bound: Bound,
         quantity: &Quantity,
-        claimed: Term,
+        claimed: Option<Term>,
     ) -> Result<Entailment> {
         let (cost, rest, variables) = (quantity.cost()?, quantity.rest, self.cover.variables());
         let counted = cost.variables().iter().all(|counter| variables.contains(counter));
@@ -238,7 +239,12 @@ impl Source {
         let values = values.collect::<Result<Vec<Rational>>>()?.into_iter();
         let steps = (before - search.steps_left()) as usize;
         let worst = if bound == Bound::AtMost { values.max() } else { values.min() };
-        let (worst, empty) = (worst.clone().map_or(Ok(claimed), Operand::term)?, worst.is_none());
+        let empty = worst.is_none();
+        let worst = worst.map_or(Ok(claimed.unwrap_or(0.into())), Operand::term)?;
+        let claimed = match claimed {
+            Some(claimed) => claimed,
+            None => add(Store::within(formula).0.value(search, cost)?.0, worst)?,
+        };
 
         let mut check = if empty { false.into() } else { suffices(bound, value, worst)? };
         if bound != Bound::Gain && !empty {

@@ -65,6 +65,8 @@ impl LinearProgram {
     /// A solution with the greatest sum of `gains[unknown] * unknown`, which must be bounded. It is found together
     /// with a solution of the dual program that has the same value.
     pub(super) fn maximise(&self, gains: &[Rational], budget: &mut Budget) -> Result<Option<Vec<Rational>>> {
+        // One pivot can make the row of every unknown full, so this is what bounds the memory.
+        budget.tick(self.unknowns.saturating_pow(2).saturating_mul(32))?;
         let mut both = self.clone();
         let mut columns = vec![Vec::new(); self.unknowns];
         let mut gap: Combination = gains.iter().map(|gain| -gain).enumerate().collect();

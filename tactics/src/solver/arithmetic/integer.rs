@@ -11,11 +11,19 @@ use crate::solver::engine::Engine;
 
 /// Cuts with larger coefficients than this slow the simplex more than they help.
 const CUT_BITS: u64 = 24;
+/// After this many branches, small remainders are tried value by value.
+const PLAIN_BRANCHES: usize = 8;
 
 impl Engine<'_> {
     pub(in crate::solver) fn branch_on_integers(&mut self) -> Result<()> {
+        if self.branches >= PLAIN_BRANCHES && self.linear.monomials.values().any(|&it| self.linear.is_fractional(it)) {
+            self.pin_remainders()?;
+            if self.has_news() {
+                return Ok(());
+            }
+        }
         let linear = &self.linear;
-        let fractional = |&variable: &usize| linear.forms[variable].whole && !linear.value(variable).is_integer();
+        let fractional = |&variable: &usize| linear.is_fractional(variable);
         let candidates: Vec<usize> = linear.monomials.values().copied().filter(fractional).collect();
         if candidates.is_empty() {
             return Ok(());
@@ -31,6 +39,10 @@ impl Engine<'_> {
 }
 
 impl Linear {
+    fn is_fractional(&self, variable: usize) -> bool {
+        self.forms[variable].whole && !self.value(variable).is_integer()
+    }
+
     fn sum_value(&self, sum: &Combination) -> Rational {
         sum.iter().fold(Rational::ZERO, |total, (variable, factor)| &total + &(factor * &self.value(*variable)))
     }

@@ -1,6 +1,7 @@
-//! Remainders of products. Once each factor is written as `modulus * q + r`, the remainder is linear.
+//! Remainders by small constants, case by case. Once each factor of a product is written as `modulus * q + r`, its
+//! remainder is linear.
 
-use dolp_kernel::build::{add, eq, mul, quotient};
+use dolp_kernel::build::{add, eq, le, mul, quotient};
 use dolp_kernel::{Op, Sort, Term};
 use indexmap::IndexSet;
 
@@ -13,6 +14,8 @@ use crate::solver::replace;
 
 /// The most combinations of remainders that one dividend is split into.
 const MOST_CASES: i64 = 64;
+/// The greatest modulus whose remainders are each a case.
+const MOST_PINNED: i64 = 16;
 
 impl Engine<'_> {
     pub(in crate::solver) fn split_residues(&mut self) -> Result<()> {
@@ -32,11 +35,24 @@ impl Engine<'_> {
         Ok(())
     }
 
+    /// Splits on each value of a small remainder. With all of them fixed, a cut settles what is left.
+    pub(super) fn pin_remainders(&mut self) -> Result<()> {
+        for term in self.terms_where(|term| *term.op() == Op::Mod) {
+            if let Some(modulus @ 2..=MOST_PINNED) = term.args()[1].as_number().and_then(|modulus| modulus.to_i64()) {
+                for value in 0..modulus - 1 {
+                    self.split(le(term, value)?);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The integer variables and list cells that are multiplied in the term.
     fn factors(&mut self, term: Term) -> IndexSet<Term> {
         let Some(polynomial) = polynomial(self.search, term) else { return IndexSet::new() };
         let products = polynomial.monomials().map(|each| each.0).filter(|monomial| monomial.len() > 1);
-        let is_plain = |factor: &Term| factor.sort() == Sort::INT && matches!(factor.op(), Op::Var(_) | Op::Index);
+        let is_plain =
+            |factor: &Term| factor.sort() == Sort::INT && matches!(factor.op(), Op::Var(_) | Op::Index | Op::Mod);
         products.flatten().map(|factor| factor.0).filter(is_plain).collect()
     }
 

@@ -223,7 +223,7 @@ impl Engine<'_> {
             return Ok(());
         }
         let same_width = tidy(sub(series.high, series.low))? == tidy(sub(second.high, second.low))?;
-        if lineage == Lineage::Original && same_width && ends.0 > other_ends.0 {
+        if lineage == Lineage::Original && &ends.1 - &ends.0 == &other_ends.1 - &other_ends.0 && ends.0 > other_ends.0 {
             let (induction, moved) = series.shifted(index(), second.low)?;
             self.descends(moved, Lineage::Part);
             self.by_induction(series.high, |_| Ok(induction))?;

@@ -13,6 +13,9 @@ use crate::solver::problem::{prove_directly, prove_lemma};
 use crate::solver::promise::Promise;
 use crate::solver::replace::replace;
 
+/// On how many quantifiers an induction is tried.
+const MOST_CHAINS: usize = 3;
+
 /// A claim that holds for every integer `index`, and plainly so up to `start`.
 pub(crate) struct Induction {
     pub(super) index: Var,
@@ -106,9 +109,10 @@ impl Engine<'_> {
         self.induct_on_ends(claim, recursive_parts(claim))
     }
 
-    /// The same on the upper end of an `all` among the inputs, which carries a relation along a list.
+    /// The same on the upper end of an `all` that is known, which carries a relation along a list.
     pub(in crate::solver) fn try_chaining(&mut self) -> Result<()> {
-        let chains: Vec<_> = self.inputs.iter().copied().filter(|input| *input.op() == Op::Fold(Fold::All)).collect();
+        let holding = self.atoms().into_iter().filter(|&(atom, truth)| truth && *atom.op() == Op::Fold(Fold::All));
+        let chains: Vec<_> = holding.map(|(atom, _)| atom).take(MOST_CHAINS).collect();
         let claim = not(all_of(self.inputs.iter().copied()))?;
         if !self.once(claim) {
             return Ok(());

@@ -1,7 +1,7 @@
-//! A theorem's clauses may have parameters that its claim does not. To use it, any values for those will do.
+//! Values for the parameters of a theorem, where matching it with the goal does not give them.
 
-use dolp_kernel::build::{add, all_of, update};
-use dolp_kernel::{Op, Sort, Statement, Syntax, Term, Var};
+use dolp_kernel::build::{add, all_of, sum_of, update};
+use dolp_kernel::{Claim, Op, Role, Sort, Statement, Syntax, Term, Var};
 use indexmap::IndexSet;
 
 use super::reuse::claim_node;
@@ -13,7 +13,62 @@ use crate::{Result, solver};
 /// How many combinations of values are tried.
 const MOST_TRIES: usize = 64;
 
-/// The values, with more for such parameters if the clauses do not hold where those stay themselves.
+type Values = Vec<(Var, Term)>;
+
+/// Other values than the `matched` ones: the numbers in the goal, and then the integers next to them. What was
+/// `given`, and what the command fixes, stays.
+pub(super) fn guesses(stated: Claim, goal: Claim, given: &Values, matched: &Values) -> Result<Vec<Values>> {
+    let in_command = match (stated, goal) {
+        (Claim::Triple(stated), Claim::Triple(goal)) if stated.command().substitute(matched)? == goal.command() => {
+            stated.command().variables()
+        }
+        (Claim::Entailment(_), Claim::Entailment(_)) => Vec::new(),
+        _ => return Ok(Vec::new()),
+    };
+    let is_open = |var: &Var| {
+        var.role() == Role::Logical
+            && var.sort().is_number()
+            && !in_command.contains(var)
+            && given.iter().all(|it| it.0 != *var)
+    };
+    let open: Vec<_> = claim_node(stated).1.into_iter().filter(is_open).collect();
+    let mut pool = numbers_in(goal);
+    for number in pool.clone().into_iter().filter(|number| number.sort() == Sort::INT) {
+        pool.extend([sum_of([number, 1.into()])?, sum_of([number, (-1).into()])?]);
+    }
+    let mut found: Vec<(usize, Values)> =
+        vec![(0, matched.iter().copied().filter(|it| !open.contains(&it.0)).collect())];
+    for &var in &open {
+        let fitting = pool.iter().filter(|value| value.sort().fits(var.sort())).enumerate();
+        let extend = |(cost, values): &(usize, Values)| {
+            Vec::from_iter(
+                fitting.clone().map(|(place, &value)| (cost + place, [&values[..], &[(var, value)]].concat())),
+            )
+        };
+        found = found.iter().flat_map(extend).collect();
+        found.sort_by_key(|(cost, _)| *cost);
+        found.truncate(MOST_TRIES);
+    }
+    Ok(found.into_iter().map(|(_, values)| values).filter(|_| !open.is_empty()).collect())
+}
+
+/// The largest rigid numbers in the assertions of a claim, from left to right.
+fn numbers_in(claim: Claim) -> IndexSet<Term> {
+    let mut waiting = match claim {
+        Claim::Triple(spec) => vec![spec.post().node(), spec.pre().node()],
+        _ => vec![claim_node(claim).0],
+    };
+    let (mut found, mut seen) = (IndexSet::new(), IndexSet::new());
+    while let Some(node) = waiting.pop().filter(|_| found.len() < MOST_TRIES) {
+        match Term::from_node(node) {
+            Ok(term) if term.is_rigid() && term.sort().is_number() => drop(found.insert(term)),
+            _ => waiting.extend(node.children().rev().filter(|&child| seen.insert(child))),
+        }
+    }
+    found
+}
+
+/// The values, with more for the parameters that only the clauses have, unless those may stay themselves.
 pub(super) fn with_linked_values(
     search: &mut Search,
     statement: &Statement,
