@@ -33,7 +33,7 @@ pub(super) struct Prover {
 pub(super) struct Event {
     pub(super) formula: Term,
     pub(super) finite: Term,
-    /// `frame and finite ==> formula`.
+    /// `frame ==> finite ==> formula`. A conjunction here might be the formula itself, and be hidden with it.
     follows: Fact,
 }
 
@@ -130,7 +130,7 @@ impl Prover {
         if self.frame != frame {
             premises.push(unfold(self.frame)?.0);
         }
-        Ok(Event { formula, finite, follows: resolve(premises, implies(and(self.frame, finite), formula)?)? })
+        Ok(Event { formula, finite, follows: resolve(premises, implies(self.frame, implies(finite, formula))?)? })
     }
 
     /// The ends at which the solver can show a formula that cannot be evaluated.
