@@ -1,8 +1,10 @@
 //! The automatic proof search: which engine takes which goal.
 
 pub(crate) mod explain;
+mod inline;
 
 use dolp_kernel::{AnyProof, Assertion, Entailment, Form, Triple, TripleRule};
+pub(crate) use inline::or_written_out;
 
 use crate::derive::{sequence, strengthen, weaken};
 use crate::entail::{entail, range_size};

@@ -2,6 +2,8 @@
 
 use dolp_kernel::{Assertion, Syntax, Term, Var};
 
+use super::Change;
+
 /// A place in a script. The tactics only carry it, so that a failure can point there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Origin {
@@ -47,8 +49,8 @@ pub enum Martingale {
 }
 
 impl Hint {
-    pub(super) fn substitute(&self, values: &[(Var, Term)]) -> dolp_kernel::Result<Self> {
-        let put = |term: Term| term.substitute(values);
+    pub(super) fn changed(&self, change: &mut impl Change) -> dolp_kernel::Result<Self> {
+        let mut put = |term: Term| change.of(term);
         Ok(match *self {
             Self::Invariant(term) => Self::Invariant(put(term)?),
             Self::Rank { rank, bounds, value } => {
@@ -58,7 +60,7 @@ impl Hint {
             Self::Step(term) => Self::Step(put(term)?),
             Self::Prob(term) => Self::Prob(put(term)?),
             Self::Variant { index, low, high, assertion } => {
-                Self::Variant { index, low: put(low)?, high: put(high)?, assertion: assertion.substitute(values)? }
+                Self::Variant { index, low: put(low)?, high: put(high)?, assertion: change.of(assertion)? }
             }
             Self::Martingale(kind, term) => Self::Martingale(kind, put(term)?),
             Self::Unroll(term) => Self::Unroll(put(term)?),

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use dolp_kernel::{Assertion, Claim, Entails, Spec, Statement, Syntax, Term, Theorem, Var};
 pub use hint::{Hint, Martingale, Origin};
+pub(crate) use program::Change;
 pub use program::{Program, ProgramForm};
 
 #[derive(Clone, Debug)]

@@ -47,6 +47,17 @@ pub enum ProgramForm {
     },
 }
 
+/// What is done to each term, assertion and atomic command of a program.
+pub(crate) trait Change {
+    fn of<T: Syntax>(&mut self, syntax: T) -> Result<T>;
+}
+
+impl Change for &[(Var, Term)] {
+    fn of<T: Syntax>(&mut self, syntax: T) -> Result<T> {
+        syntax.substitute(self)
+    }
+}
+
 impl ProgramForm {
     fn children(&self) -> Vec<&Program> {
         match self {
@@ -210,28 +221,34 @@ impl Program {
 
     /// Replaces logical variables everywhere, hints included.
     pub fn substitute(&self, values: &[(Var, Term)]) -> Result<Self> {
-        if values.is_empty() { Ok(self.clone()) } else { self.substitute_shared(values, &mut FxHashMap::default()) }
+        if values.is_empty() { Ok(self.clone()) } else { self.changed(&mut { values }) }
     }
 
-    fn substitute_shared(&self, values: &[(Var, Term)], done: &mut FxHashMap<usize, Self>) -> Result<Self> {
+    pub(crate) fn changed(&self, change: &mut impl Change) -> Result<Self> {
+        self.changed_once(change, &mut FxHashMap::default())
+    }
+
+    fn changed_once(&self, change: &mut impl Change, done: &mut FxHashMap<usize, Self>) -> Result<Self> {
         if let Some(known) = done.get(&self.identity()) {
             return Ok(known.clone());
         }
-        let put = |term: &Term| term.substitute(values);
-        let mut inside = |part: &Self| part.substitute_shared(values, done);
+        let parts = self.children().into_iter().map(|part| part.changed_once(change, done));
+        let parts = parts.collect::<Result<Vec<_>>>()?;
+        let part = |position: usize| parts[position].clone();
         let program = match self.form() {
-            ProgramForm::Atomic => self.command().substitute(values)?.into(),
-            ProgramForm::Seq(steps) => Self::seq(steps.iter().map(inside).collect::<Result<Vec<_>>>()?)?,
-            ProgramForm::Prob(bias, left, right) => Self::prob(put(bias), inside(left)?, inside(right)?)?,
-            ProgramForm::Nondet(choices) => Self::nondet(choices.iter().map(inside).collect::<Result<Vec<_>>>()?)?,
-            ProgramForm::If(test, yes, no) => Self::branch(put(test), inside(yes)?, inside(no)?)?,
-            ProgramForm::While { guard, hints, body } => {
-                let hints = hints.iter().map(|(hint, origin)| Ok((hint.substitute(values)?, *origin)));
-                Self::repeat(put(guard), hints.collect::<Result<_>>()?, inside(body)?)?
+            ProgramForm::Atomic => change.of(self.command())?.into(),
+            ProgramForm::Seq(_) => Self::seq(parts)?,
+            ProgramForm::Prob(bias, ..) => Self::prob(change.of(*bias), part(0), part(1))?,
+            ProgramForm::Nondet(_) => Self::nondet(parts)?,
+            ProgramForm::If(test, ..) => Self::branch(change.of(*test), part(0), part(1))?,
+            ProgramForm::While { guard, hints, .. } => {
+                let hints = hints.iter().map(|(hint, origin)| Ok((hint.changed(change)?, *origin)));
+                let hints = hints.collect::<Result<_>>()?;
+                Self::repeat(change.of(*guard), hints, part(0))?
             }
-            ProgramForm::Assert(assertion) => Self::assert(assertion.substitute(values)?),
-            ProgramForm::Named { name, arguments, body } => {
-                Self::named(name, arguments.iter().map(put).collect::<Result<_>>()?, inside(body)?)
+            ProgramForm::Assert(assertion) => Self::assert(change.of(*assertion)?),
+            ProgramForm::Named { name, arguments, .. } => {
+                Self::named(name, arguments.iter().map(|&each| change.of(each)).collect::<Result<_>>()?, part(0))
             }
         };
         let program = match self.origin() {

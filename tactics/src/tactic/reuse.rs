@@ -39,12 +39,11 @@ pub fn auto_with(known: Vec<Known>) -> Tactic {
                     return Ok(Refinement::closed(proof).admitted_if(theorem.is_missing()));
                 }
             }
-            match &goal.target {
-                Target::Triple(pre, program, post) => {
-                    search_for::outlined(search, *pre, program, *post).map(Refinement::closed)
-                }
-                target => search_for::prove(search, target).map(Refinement::closed),
-            }
+            let prove = |search: &mut Search, target: &Target| match target {
+                Target::Triple(pre, program, post) => Ok(search_for::outlined(search, *pre, program, *post)?.into()),
+                target => search_for::prove(search, target),
+            };
+            search_for::or_written_out(search, &goal.target, prove).map(Refinement::closed)
         })?;
         Ok(refinement.admitted_if(lemmas.iter().any(Known::is_missing)))
     })
