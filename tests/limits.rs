@@ -126,3 +126,9 @@ fn a_run_that_is_too_large_names_the_limit() {
         assert!(run.stdout.contains(limit), "{program}: {run}");
     }
 }
+
+#[test]
+fn a_search_among_many_starting_distributions_stays_within_its_budget() {
+    let run = check_json("var r : rat theorem big : E[r] <= 0 ==> [r = 0] by auto");
+    assert_eq!(run.statuses(), ["big unknown"], "{run}");
+}

@@ -91,5 +91,8 @@ pub(crate) fn or_written_out(
             _ => unreachable!("a proof has the judgement of its target"),
         })
     };
-    search.attempt_briefly(search.steps_left() / 2, written_out)?.map_err(|_| failure)
+    match search.steps_left() / 2 {
+        0 => Err(failure),
+        steps => search.attempt_briefly(steps, written_out)?.map_err(|_| failure),
+    }
 }

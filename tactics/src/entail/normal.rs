@@ -1,13 +1,18 @@
 //! The normal form of an assertion that is known: sure facts stand at the leaves, small ranges are written
 //! out, and equal outcomes are merged.
 
-use dolp_kernel::build::sub;
-use dolp_kernel::{Assertion, Direction, Domain, Entailment, EntailmentRule, Family, Rational, Shape, Term, Weights};
+use dolp_kernel::build::{all_of, eq, sub};
+use dolp_kernel::{
+    Assertion, Direction, Domain, Entailment, EntailmentRule, Fact, FactRule, Family, Op, Rational, Shape, Structural,
+    Term, Weights,
+};
 
 use super::tidy;
 use crate::Result;
 use crate::algebra::Polynomial;
-use crate::derive::{and_then, as_guard, both, chain, identity, map_parts, terminates};
+use crate::derive::{
+    and_then, as_guard, assume, both, chain, conjuncts, identity, map_parts, monotone, resolve, terminates,
+};
 use crate::search::Search;
 use crate::symbolic::Store;
 
@@ -37,8 +42,10 @@ pub(crate) fn listed_parts(search: &Search, family: Family) -> Option<usize> {
 pub(crate) fn normalise(search: &mut Search, assertion: Assertion) -> Result<Entailment> {
     #[derive(PartialEq, Eq, Hash)]
     struct Normalising(Assertion);
-    if matches!(assertion.shape(), Shape::Top | Shape::Bot | Shape::Mean(..) | Shape::Sure(_)) {
-        return identity(assertion);
+    match assertion.shape() {
+        Shape::Top | Shape::Bot | Shape::Mean(..) => return identity(assertion),
+        Shape::Sure(formula) => return oriented(search, formula),
+        _ => {}
     }
     search.remembered(Normalising(assertion), |search| {
         search.spend(3)?;
@@ -48,6 +55,26 @@ pub(crate) fn normalise(search: &mut Search, assertion: Assertion) -> Result<Ent
             _ => and_then(map_parts(search, assertion, normalise)?, |mapped| tidy(search, mapped)),
         }
     })
+}
+
+/// Turns `3 = x` into `x = 3`, which is how a [`Store`] gives a value.
+fn oriented(search: &mut Search, formula: Term) -> Result<Entailment> {
+    let turned = |part: Term| match (part.op(), part.args()) {
+        (Op::Eq, &[value, var]) if value.is_rigid() && !var.is_rigid() && var.args().is_empty() => eq(var, value).ok(),
+        _ => None,
+    };
+    let parts = conjuncts(formula);
+    if parts.iter().all(|&part| turned(part).is_none()) {
+        return identity(Assertion::sure(formula)?);
+    }
+    let mut facts = vec![assume(formula)?];
+    for &part in &parts {
+        let (Some(wanted), &[value, _]) = (turned(part), part.args()) else { continue };
+        search.spend(3)?;
+        let (proof, equations) = (Fact::by(FactRule::Reflexivity(value))?, vec![resolve(facts[..1].to_vec(), part)?]);
+        facts.push(Fact::by(Structural::Rewrite { proof, equations, into: wanted })?);
+    }
+    monotone(formula, resolve(facts, all_of(parts.into_iter().map(|part| turned(part).unwrap_or(part)))?)?)
 }
 
 /// Writes out a family over a small range, and works out the values in its parts.

@@ -75,7 +75,7 @@ fn range_events(search: &mut Search, family: Family) -> Result<Vec<Term>> {
     open_family(search, family, |_, index, part| {
         let Shape::Sure(formula) = part.shape() else { return Ok(Vec::new()) };
         let indexed = conjuncts(formula).into_iter().find_map(|each| match (each.op(), each.args()) {
-            (Op::Eq, &[value, name]) if name == index.into() && !value.mentions(index) => Some(value),
+            (Op::Eq, &[value, name] | &[name, value]) if name == index.into() && !value.mentions(index) => Some(value),
             _ => None,
         });
         indexed.map_or(Ok(Vec::new()), |value| Ok(vec![le(low, value)?, le(value, high)?]))

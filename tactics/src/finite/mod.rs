@@ -19,13 +19,14 @@ mod table;
 mod tests;
 mod unset;
 
-use dolp_kernel::{Assertion, Spec, Triple, Var};
+use dolp_kernel::{Assertion, Command, Spec, Triple, Var};
 use parameters::{for_each_value, parameters};
 use prover::Prover;
 use reading::Reading;
 use start::Start;
 
 use crate::search::Search;
+use crate::semantics::Machine;
 use crate::{Failure, FailureKind, Program, ProgramForm, Result, message};
 
 /// A loop that is only a part of a larger proof is explored up to this many nodes.
@@ -63,23 +64,32 @@ pub(crate) fn summarise(
         if let Some(&parameter) = parameters(command).first() {
             return Err(Failure::does_not_apply(message!["it reads the parameter ", parameter]));
         }
-        let mut solved = |with_costs: bool| {
+        let solved = |search: &mut Search, costs: &[Var]| {
             let start = Start::new(search, pre)?;
             let mut reading = Reading::of_variables(search, &start.formulas(), command, live)?;
-            if with_costs {
-                reading.counters = reading.observed.extract_if(.., |var| var.sort().is_number()).collect();
-            }
+            reading.counters = reading.observed.extract_if(.., |var| costs.contains(var)).collect();
             search.attempt(|search| Prover::new(search, pre, command, start, reading, SUMMARISED_NODES))
         };
         // A counter is part of the state where it can be, since then all is known of it, and not only its mean.
-        let prover = match solved(false)? {
+        let prover = match solved(search, &[])? {
             Ok(prover) => prover,
-            Err(failure) => solved(true)?.map_err(|_| failure)?,
+            Err(failure) => match costs(search, command, live)? {
+                costs if costs.is_empty() => return Err(failure),
+                costs => solved(search, &costs)?.map_err(|_| failure)?,
+            },
         };
         let is_short = prover.model.most_rounds().zip(unrolled).is_some_and(|(most, unrolled)| most <= unrolled);
         (!is_short).then(|| prover.summary(search)).transpose()
     };
     summary().map_err(|failure| needs_hints(failure, program))
+}
+
+/// Those of the variables that the command only adds to, and does not read.
+fn costs(search: &mut Search, command: Command, live: &[Var]) -> Result<Vec<Var>> {
+    let (numbers, others): (Vec<_>, Vec<_>) =
+        command.assigned().into_iter().filter(|var| live.contains(var)).partition(|var| var.sort().is_number());
+    let machine = model::exactly(search, |budget| Machine::compile(command, &others, &numbers, budget))?;
+    Ok(machine.map(|machine| machine.counters().to_vec()).unwrap_or_default())
 }
 
 /// Where the game could not be built, hints are the way on.

@@ -52,10 +52,9 @@ fn exposed(term: Term, var: Var, done: &mut FxHashMap<Term, Term>) -> Result<Ter
             let mut read = |branch: usize| exposed(index(list.args()[branch], at)?, var, done);
             ite(list.args()[0], read(1)?, read(2)?)?
         }
-        (Op::Call(definition), _)
-            if args != term.args() || args.iter().any(|arg| arg.sort().element().is_some() && arg.mentions(var)) =>
-        {
+        (Op::Call(definition), _) => {
             let values: Vec<_> = definition.parameters().iter().copied().zip(args).collect();
+            done.insert(term, term);
             exposed(definition.body().substitute(&values)?, var, done)?
         }
         (op, _) => Term::new(op.clone(), args)?,
@@ -74,7 +73,7 @@ fn tests(term: Term, var: Var) -> Vec<Term> {
     }
     seen.retain(|term| match term.op() {
         Op::Eq | Op::Compare(_) => term.args()[0].sort().is_number(),
-        op => matches!(op, Op::Index | Op::Call(_)) && term.sort() == Sort::BOOL,
+        op => *op == Op::Index && term.sort() == Sort::BOOL,
     });
     seen.sort_by_key(|term| term.depth());
     seen.into_iter().collect()

@@ -16,7 +16,7 @@ pub(crate) struct Store {
     bindings: Vec<(Var, Term)>,
 }
 
-/// `x = t` for a rigid `t`, either way round, or `x` or `not x`.
+/// `x = t` for a rigid `t`, or `x` or `not x`.
 fn as_binding(formula: Term) -> Option<(Var, Term)> {
     let variable = |term: Term| match *term.op() {
         Op::Var(var) if var.role() == Role::Program => Some(var),
